@@ -1,0 +1,30 @@
+namespace NotebookRecon;
+
+/// <summary>How the two sides of a line compare.</summary>
+internal enum Relation
+{
+    Equal,
+    AtMost,
+    AtLeast,
+}
+
+/// <summary>One line of a model.</summary>
+/// <param name="Left">The left side.</param>
+/// <param name="Relation">The sign between the sides.</param>
+/// <param name="Right">The right side.</param>
+/// <param name="Line">The line's number in its text, from 1.</param>
+/// <param name="Text">The line as typed, without its comment.</param>
+/// <param name="Source">The file that it came from, if any.</param>
+internal sealed record Equation(Expression Left, Relation Relation, Expression Right, int Line, string Text, string? Source)
+{
+    private const int LongestQuote = 60;
+
+    /// <summary>Left − Right.</summary>
+    public Expression Residual => new Expression.Sum(new(Left), new(Right, Inverted: true));
+
+    /// <summary>"line 3: F1 = F2 + F3", shortened if it is long.</summary>
+    public string Label => $"line {Line}: {(Text.Length <= LongestQuote ? Text : Text[..LongestQuote] + "…")}";
+
+    /// <summary>An error about this equation, which names its place.</summary>
+    public InputException Error(string problem) => new($"{(Source is null ? "At" : Source + ",")} {Label}. {problem}");
+}

@@ -1,0 +1,204 @@
+using System.Runtime.CompilerServices;
+using static NotebookRecon.Expression;
+
+namespace NotebookRecon;
+
+/// <summary>Parses the equation language by recursive descent.</summary>
+internal sealed class EquationParser
+{
+    public const int MostNesting = 200;
+    public const int LongestLine = 10_000_000;
+
+    private static readonly Dictionary<string, Operation> Functions = new()
+    {
+        ["exp"] = Operation.Exp,
+        ["log"] = Operation.Log,
+        ["log10"] = Operation.Log10,
+        ["sqrt"] = Operation.Sqrt,
+        ["abs"] = Operation.Abs,
+        ["sign"] = Operation.Sign,
+        ["min"] = Operation.Min,
+        ["max"] = Operation.Max,
+        ["sin"] = Operation.Sin,
+        ["cos"] = Operation.Cos,
+        ["tan"] = Operation.Tan,
+        ["atan"] = Operation.Atan,
+        ["tanh"] = Operation.Tanh,
+    };
+
+    private readonly Scanner scanner;
+    private int nesting;
+
+    private EquationParser(string line, int lineNumber, string? source)
+    {
+        scanner = new Scanner(line, lineNumber, source);
+        if (line.Length > LongestLine)
+            throw scanner.Error($"The line is longer than the limit of {Phrase.Count(LongestLine, "character")}. Split it with a subtotal.");
+    }
+
+    /// <summary>One equation or inequality a line; there must be at least one.</summary>
+    /// <param name="text">The equations.</param>
+    /// <param name="source">The file's name, for errors.</param>
+    public static IReadOnlyList<Equation> Parse(string text, string? source = null)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        List<Equation> equations = [];
+        using var lines = new StringReader(text.TrimStart('\uFEFF'));
+        for (int number = 1; lines.ReadLine() is { } line; number++)
+        {
+            var parser = new EquationParser(line, number, source);
+            if (parser.scanner.Peek() == Scanner.End)
+                continue;
+            (Expression left, Relation relation, Expression right) = (parser.ParseSum(), parser.ParseRelation(), parser.ParseToEnd());
+            equations.Add(new Equation(left, relation, right, number, line[..parser.scanner.Position].Trim(), source));
+        }
+
+        return equations.Count > 0
+            ? equations
+            : throw new InputException($"{source ?? "The text"} holds no equation. Write one a line, such as F1 = F2 + F3.");
+    }
+
+    /// <summary>A lone expression, with no equals sign.</summary>
+    public static Expression ParseExpression(string text, string? source = null)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        return new EquationParser(text.ReplaceLineEndings(" "), 1, source).ParseToEnd();
+    }
+
+    private Relation ParseRelation()
+    {
+        if (scanner.Take('<', '=') || scanner.Take('≤'))
+            return Relation.AtMost;
+        if (scanner.Take('>', '=') || scanner.Take('≥'))
+            return Relation.AtLeast;
+        if (scanner.Take('='))
+            return Relation.Equal;
+        throw scanner.Peek() == Scanner.End
+            ? scanner.Error("The equation has no '='. If the line should sum to zero, add '= 0'.")
+            : Unexpected();
+    }
+
+    private Expression ParseToEnd()
+    {
+        Expression expression = ParseSum();
+        return scanner.Peek() == Scanner.End ? expression : throw Unexpected();
+    }
+
+    private Expression ParseSum()
+    {
+        Expression first = ParseProduct();
+        return scanner.Peek() is '+' or '-' ? new Sum(ParseRest(first, '+', '-', ParseProduct)) : first;
+    }
+
+    private Expression ParseProduct()
+    {
+        Expression first = ParseSigned();
+        return scanner.Peek() is '*' or '/' ? new Product(ParseRest(first, '*', '/', ParseSigned)) : first;
+    }
+
+    private Operand[] ParseRest(Expression first, char plain, char inverting, Func<Expression> parseOperand)
+    {
+        List<Operand> operands = [new(first)];
+        while (scanner.Take(inverting) is var inverted && (inverted || scanner.Take(plain)))
+            operands.Add(new(parseOperand(), inverted));
+        return [.. operands];
+    }
+
+    // A sign binds less tightly than a power, so -x^2 is -(x^2); powers group from the right.
+    private Expression ParseSigned()
+    {
+        if (nesting++ > MostNesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw scanner.Error($"Brackets and powers are nested beyond the limit of {MostNesting}. Name an inner part on a line of its own.");
+
+        bool negative = false;
+        while (scanner.Take('-') is var minus && (minus || scanner.Take('+')))
+            negative ^= minus;
+        Expression value = ParseAtom();
+        if (scanner.Take('^') || scanner.Take('*', '*'))
+            value = new Call(Operation.Power, new(value), new(ParseSigned()));
+        nesting--;
+        return negative ? new Sum(new Operand(value, Inverted: true)) : value;
+    }
+
+    private Expression ParseAtom()
+    {
+        char next = scanner.Peek();
+        int start = scanner.Position;
+        if (scanner.AtNumber)
+            return new Constant(scanner.ReadNumber());
+        if (next == '\'')
+            return new Variable(scanner.ReadQuotedName());
+        if (scanner.Take('('))
+        {
+            Expression inner = ParseSum();
+            Close(start);
+            return inner;
+        }
+
+        if (!scanner.AtName)
+        {
+            throw next switch
+            {
+                Scanner.End => scanner.Error("A number or a name is missing at the end. An equation must fit on one line."),
+                '=' => scanner.Error("A number or a name is missing before this '='. An equation has one single '='."),
+                ')' or '*' or '/' or '^' or ',' => scanner.Error($"A number or a name is missing before this '{next}'."),
+                _ => Unexpected(),
+            };
+        }
+
+        string name = scanner.ReadBareName();
+        if (scanner.Peek() == '(')
+            return ParseCall(name, start);
+        return name == "pi" ? new Constant(Math.PI) : new Variable(name);
+    }
+
+    private Expression ParseCall(string name, int start)
+    {
+        if (!Functions.TryGetValue(name, out Operation function) && name != "der")
+        {
+            string hint = name == "ln" ? " The natural logarithm is 'log'." : Phrase.Suggestion(name, Functions.Keys.Append("der"));
+            throw scanner.Error(
+                $"There is no function '{name}'.{hint} To multiply, put * before the bracket. The functions are {string.Join(' ', Functions.Keys)}.", start);
+        }
+
+        int opening = scanner.Position;
+        scanner.Take('(');
+        List<Operand> arguments = [new(ParseSum())];
+        while (scanner.Take(','))
+            arguments.Add(new(ParseSum()));
+        Close(opening);
+
+        if (name == "der")
+        {
+            return arguments is [{ Value: Variable state }]
+                ? new Derivative(state.Name)
+                : throw scanner.Error("der takes the name of one state, as in der(x).", start);
+        }
+
+        if (function.IsBinary() != arguments.Count > 1)
+            throw scanner.Error($"{name} takes {(function.IsBinary() ? "two or more arguments" : "one argument")}, not {arguments.Count}.", start);
+        return new Call(function, [.. arguments]);
+    }
+
+    private void Close(int opening)
+    {
+        if (!scanner.Take(')'))
+            throw scanner.Peek() is Scanner.End or '=' ? scanner.Error("This '(' is never closed. Add a ')'.", opening) : Unexpected();
+    }
+
+    private InputException Unexpected() => scanner.Error(scanner.Peek() switch
+    {
+        ')' => "This ')' closes nothing. Remove it, or add a '(' before it.",
+        '=' => "There is one '=' too many. Write one equation a line.",
+        '<' or '>' or '≤' or '≥' => "A line compares two sides once, with =, <= or >=.",
+        ',' => "A comma only separates the arguments of min and max. Write decimals with a point, as in 1.5.",
+        ';' => "There is no need for ';'. Write one equation a line.",
+        '[' or ']' or '{' or '}' => "Only round brackets group terms. A tag with brackets goes in single quotes.",
+        '"' or '‘' or '’' or '“' or '”' => "A tag goes in plain single quotes, as in 'FI-101.PV'.",
+        '²' or '³' => "Write a power with ^, as in x^2.",
+        '–' or '—' => "This is a dash. Write a minus as -.",
+        char next when next == '(' || scanner.AtName || scanner.AtNumber =>
+            "An operator is missing here. Write a product with *, as in 2*x; a tag that has a space or starts with a digit goes in single quotes.",
+        char next => $"The character {(char.IsControl(next) || char.IsSurrogate(next) ? "" : $"'{next}' ")}(U+{(int)next:X4}) has no meaning here. A tag that has it goes in single quotes, as in 'FI-101.PV'.",
+    });
+}

@@ -1,0 +1,46 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// Parsed text. Sums and products are flat, so a tree is only as deep as its text is nested, however long it is.
+/// </summary>
+internal abstract record Expression
+{
+    /// <summary>Every variable that the expression reads, once each, in order of appearance.</summary>
+    public IEnumerable<string> Names() => Leaves().OfType<Variable>().Select(leaf => leaf.Name).Distinct();
+
+    /// <summary>The constants, variables and derivatives, from left to right.</summary>
+    public List<Expression> Leaves()
+    {
+        List<Expression> leaves = [];
+        Collect(this);
+        return leaves;
+
+        void Collect(Expression expression)
+        {
+            Operand[]? operands = (expression as Compound)?.Operands;
+            if (operands is null)
+                leaves.Add(expression);
+            foreach (Operand operand in operands ?? [])
+                Collect(operand.Value);
+        }
+    }
+
+    /// <summary>A part of a compound; inverted, it is subtracted from a sum or divides a product.</summary>
+    public readonly record struct Operand(Expression Value, bool Inverted = false);
+
+    public sealed record Constant(double Value) : Expression;
+
+    public sealed record Variable(string Name) : Expression;
+
+    /// <summary><c>der(Name)</c>, a rate of change in time.</summary>
+    public sealed record Derivative(string Name) : Expression;
+
+    public abstract record Compound(Operand[] Operands) : Expression;
+
+    public sealed record Sum(params Operand[] Operands) : Compound(Operands);
+
+    public sealed record Product(params Operand[] Operands) : Compound(Operands);
+
+    /// <summary>A function or a power.</summary>
+    public sealed record Call(Operation Function, params Operand[] Operands) : Compound(Operands);
+}
