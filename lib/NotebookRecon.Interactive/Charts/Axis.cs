@@ -1,0 +1,108 @@
+using System.Globalization;
+
+namespace NotebookRecon;
+
+/// <summary>An axis, which learns from its data whether it holds numbers, dates or categories.</summary>
+internal sealed class Axis(string label)
+{
+    private const string Numbers = "linear", Dates = "date", Categories = "category";
+
+    private readonly List<string> categories = [];
+    private readonly Dictionary<string, int> placeOfCategory = [];
+    private string? kind;
+    private double smallestPositive = double.PositiveInfinity, largest;
+
+    public bool IsLogarithmic { get; set; }
+
+    public bool IsReversed { get; set; }
+
+    public (double From, double To)? Range { get; set; }
+
+    public bool HoldsCategories => kind == Categories;
+
+    public bool HoldsDates => kind == Dates;
+
+    public int CategoryCount => categories.Count;
+
+    public int LongestCategory => categories.Select(category => category.Length).DefaultIfEmpty().Max();
+
+    /// <summary>A value as a coordinate: the number itself, a date's milliseconds, or a category's place.</summary>
+    public double Locate<T>(T value) => value switch
+    {
+        null => double.NaN,
+        double number => Accept(Numbers, number),
+        int or long or float or decimal => Accept(Numbers, Convert.ToDouble(value, CultureInfo.InvariantCulture)),
+        DateTime time => Accept(Dates, time.Ticks / TimeSpan.TicksPerMillisecond),
+        DateTimeOffset time => Locate(time.DateTime),
+        DateOnly day => Locate(day.ToDateTime(TimeOnly.MinValue)),
+        _ => Accept(Categories, PlaceOf(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "")),
+    };
+
+    /// <summary>Coordinates as plotly.js reads them, with null for a gap.</summary>
+    public object?[] Encode(IReadOnlyList<double> coordinates)
+    {
+        int digits = Thinning.DigitsFor(coordinates);
+        return [.. coordinates.Select(coordinate => double.IsFinite(coordinate) ? Encode(coordinate, digits) : null)];
+    }
+
+    /// <summary>Where a shape's edge goes. On a category axis, shapes take the place rather than the name.</summary>
+    public object Edge(double coordinate) => HoldsCategories ? coordinate : Encode(coordinate, digits: 15);
+
+    /// <summary>Where a label or the end of the range goes. These, unlike shapes, take logarithms.</summary>
+    public object Anchor(double coordinate) => IsLogarithmic ? Math.Log10(coordinate) : Edge(coordinate);
+
+    public Attributes Describe()
+    {
+        var axis = new Attributes
+        {
+            ["title"] = new Attributes { ["text"] = Attributes.Text(label), ["standoff"] = 8, ["font"] = new { size = 13 } },
+            ["type"] = IsLogarithmic ? "log" : kind ?? Numbers,
+            ["automargin"] = true,
+            ["showgrid"] = !HoldsCategories,
+            ["gridcolor"] = "#eceff2",
+            ["zeroline"] = false,
+            ["linecolor"] = "#9aa5b1",
+            ["ticks"] = "outside",
+            ["ticklen"] = 4,
+            ["tickcolor"] = "#9aa5b1",
+            ["exponentformat"] = "power",
+            ["minexponent"] = 4,
+        };
+        if (HoldsCategories)
+            axis["categoryarray"] = categories.Select(Attributes.Text).ToArray();
+        if (IsReversed)
+            axis["autorange"] = "reversed";
+        if (Range is var (from, to))
+            axis["range"] = new[] { Anchor(from), Anchor(to) };
+        if (IsLogarithmic && Decades() > 1.5)
+            axis["dtick"] = Math.Ceiling(Decades() / 8);
+        return axis;
+    }
+
+    private object Encode(double coordinate, int digits) => kind switch
+    {
+        Dates => new DateTime((long)coordinate * TimeSpan.TicksPerMillisecond)
+            .ToString("yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
+        Categories => Attributes.Text(categories[(int)coordinate]),
+        _ => Thinning.Round(coordinate, digits),
+    };
+
+    private double Decades() => Range is var (from, to) ? Math.Log10(to / from) : Math.Log10(largest / smallestPositive);
+
+    private double Accept(string kindOfValue, double coordinate)
+    {
+        kind ??= kindOfValue;
+        if (kind != kindOfValue)
+            throw new InputException($"The axis '{label}' mixes numbers, dates or names. Give it values of one kind.");
+        if (coordinate > 0 && double.IsFinite(coordinate))
+            (smallestPositive, largest) = (Math.Min(smallestPositive, coordinate), Math.Max(largest, coordinate));
+        return coordinate;
+    }
+
+    private int PlaceOf(string category)
+    {
+        if (placeOfCategory.TryAdd(category, categories.Count))
+            categories.Add(category);
+        return placeOfCategory[category];
+    }
+}

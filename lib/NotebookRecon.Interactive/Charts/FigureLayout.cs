@@ -1,0 +1,189 @@
+using Plotly.NET;
+
+namespace NotebookRecon;
+
+/// <summary>Arranges a figure's panels, legend and title, and hands them to Plotly.NET.</summary>
+internal sealed class FigureLayout
+{
+    /// <summary>The width for which gaps are reckoned. A chart narrows with its page, but grows no wider.</summary>
+    public const int Width = 880;
+
+    private const int SideMargins = 90, ColumnGap = 80, ColorBarWidth = 75, Heading = 26, TitleLength = 95;
+
+    private readonly Figure figure;
+    private readonly Palette palette;
+    private readonly Attributes layout = [];
+    private readonly List<Attributes> traces = [], shapes = [], annotations = [];
+    private readonly int panelHeight, rowGap, plotHeight;
+
+    public FigureLayout(Figure figure)
+    {
+        this.figure = figure;
+        palette = new Palette([.. figure.Panels.SelectMany(panel => panel.Layers)]);
+        int rows = (figure.Panels.Count + figure.Columns - 1) / figure.Columns;
+        panelHeight = figure.PanelHeight ?? figure.Panels.Max(panel => panel.PanelHeight)
+            ?? (rows > 1 ? 180 : figure.Columns > 1 ? 260 : 300);
+        rowGap = AxisRoom + Heading + 14;
+        plotHeight = (rows * (panelHeight + rowGap)) - rowGap;
+        for (int i = 0; i < figure.Panels.Count; i++)
+            AddPanel(figure.Panels[i], i);
+        AddSurround(NameEachLegendEntryOnce());
+    }
+
+    // The room under a panel for tick labels, which slant when they are too long to fit, and the axis label.
+    private int AxisRoom => 52 + figure.Panels.Max(panel =>
+        panel.X.CategoryCount * (panel.X.LongestCategory + 1) * 6.5 > (Width - SideMargins) / figure.Columns
+            ? Math.Min(5 * panel.X.LongestCategory, 110)
+            : panel.X.HoldsDates ? 14 : 0);
+
+    public string ToJson()
+    {
+        GenericChart chart = GenericChart.ofTraceObjects(
+            false, traces.Select(trace => Fill(new Trace((string)trace["type"]), trace)).ToArray());
+        return GenericChart.toFigureJson(GenericChart.setLayout(Fill(new Layout(), layout), chart));
+    }
+
+    private static T Fill<T>(T target, Attributes attributes)
+        where T : DynamicObj.DynamicObj
+    {
+        foreach ((string key, object value) in attributes.Where(attribute => attribute.Key != "type"))
+            target.SetProperty(key, value);
+        return target;
+    }
+
+    private static string Wrap(string text, int length)
+    {
+        List<string> lines = [""];
+        foreach (string word in text.Split(' '))
+        {
+            if (lines[^1].Length > 0 && lines[^1].Length + word.Length >= length)
+                lines.Add("");
+            lines[^1] += lines[^1].Length > 0 ? " " + word : word;
+        }
+
+        return string.Join('\n', lines);
+    }
+
+    private void AddPanel(Figure panel, int index)
+    {
+        string suffix = index == 0 ? "" : $"{index + 1}", xAxis = "x" + suffix, yAxis = "y" + suffix;
+        (double[] across, double[] up) = Domain(index);
+        layout["xaxis" + suffix] = panel.X.Describe().With(new() { ["domain"] = across, ["anchor"] = yAxis });
+        layout["yaxis" + suffix] = panel.Y.Describe().With(new() { ["domain"] = up, ["anchor"] = xAxis })
+            .With(panel.HasEqualScales ? new() { ["scaleanchor"] = xAxis } : []);
+        shapes.AddRange(panel.Shapes.Select(shape => shape(xAxis, yAxis)));
+        annotations.AddRange(panel.Annotations.Select(annotation => annotation(xAxis, yAxis)));
+        if (figure.IsGrid)
+            annotations.Add(PanelHeading(panel, across[0], up[1]));
+
+        foreach (Layer layer in panel.Layers)
+        {
+            Attributes trace = layer.Draw(palette.Of(layer)).With(new() { ["xaxis"] = xAxis, ["yaxis"] = yAxis });
+            trace["name"] = trace["legendgroup"] = Attributes.Text(layer.Name ?? "");
+            if (layer.ColorBar is { } label)
+                trace["colorbar"] = ColorBar(label, across[1], up);
+            if (layer.Occupies.Count > 0)
+                StandAside(panel, layer, trace);
+            traces.Add(trace);
+        }
+    }
+
+    // Traces that never meet at one x, such as suspect and sound meters, each keep the full width.
+    private void StandAside(Figure panel, Layer layer, Attributes trace)
+    {
+        double[] places = [.. panel.Layers.SelectMany(other => other.Occupies.Distinct())];
+        bool crowded = places.Distinct().Count() < places.Length;
+        string type = (string)trace["type"];
+        if (type == "scatter" && !panel.X.HoldsCategories)
+            return;
+        trace["offsetgroup"] = crowded ? layer.Name ?? $"{layer.Color}" : "all";
+        layout[type + "mode"] = "group";
+    }
+
+    private (double[] Across, double[] Up) Domain(int index)
+    {
+        (int row, int column) = Math.DivRem(index, figure.Columns);
+        bool hasColorBars = figure.Panels.Any(panel => panel.Layers.Any(layer => layer.ColorBar is not null));
+        double gap = (ColumnGap + (hasColorBars ? ColorBarWidth : 0)) / (double)(Width - SideMargins);
+        gap = Math.Min(gap, 0.5 / figure.Columns);
+        double pitch = (1 + gap) / figure.Columns, top = 1 - (row * (panelHeight + rowGap) / (double)plotHeight);
+        return (Ends(column * pitch, ((column + 1) * pitch) - gap), Ends(top - (panelHeight / (double)plotHeight), top));
+
+        static double[] Ends(double from, double to) => [Math.Round(Math.Max(from, 0), 4), Math.Round(Math.Min(to, 1), 4)];
+    }
+
+    private Attributes PanelHeading(Figure panel, double left, double top) => new()
+    {
+        ["text"] = Attributes.Text(Wrap(panel.Title, 110 / figure.Columns)),
+        ["xref"] = "paper",
+        ["yref"] = "paper",
+        ["x"] = left,
+        ["y"] = top,
+        ["xanchor"] = "left",
+        ["yanchor"] = "bottom",
+        ["align"] = "left",
+        ["yshift"] = 3,
+        ["showarrow"] = false,
+        ["font"] = new { size = 13.5 },
+    };
+
+    private static Attributes ColorBar(string label, double right, double[] up) => new()
+    {
+        ["title"] = new { text = Attributes.Text(label), side = "right" },
+        ["x"] = right,
+        ["y"] = (up[0] + up[1]) / 2,
+        ["len"] = up[1] - up[0],
+        ["ypad"] = 0,
+        ["thickness"] = 12,
+        ["outlinewidth"] = 0,
+        ["exponentformat"] = "power",
+    };
+
+    // A band gives way in the legend to the line of the same name.
+    private string[] NameEachLegendEntryOnce()
+    {
+        HashSet<string> named = [""];
+        foreach (Attributes trace in traces.OrderBy(trace => trace.GetValueOrDefault("mode") is "none"))
+            trace["showlegend"] = named.Add((string)trace["name"]);
+        return [.. named.Where(name => name.Length > 0)];
+    }
+
+    private void AddSurround(string[] legend)
+    {
+        string title = Wrap(figure.Title, TitleLength);
+        int top = 32 + (21 * title.Split('\n').Length) + (figure.IsGrid ? Heading : 0);
+        int[] widths = [.. legend.Select(name => 50 + (7 * name.Length))];
+        int legendRows = widths.Sum() <= Width - SideMargins
+            ? Math.Min(legend.Length, 1)
+            : (int)Math.Ceiling(legend.Length / Math.Max(1.0, (Width - SideMargins) / widths.Max()));
+        int bottom = AxisRoom + 8 + (22 * legendRows);
+
+        layout["title"] = new
+        {
+            text = Attributes.Text(title),
+            font = new { size = 16 },
+            x = 0,
+            y = 1,
+            xanchor = "left",
+            yanchor = "top",
+            pad = new { l = 14, t = title.Contains('\n', StringComparison.Ordinal) ? 28 : 14 },
+        };
+        layout["font"] = new { family = Palette.Font, size = 12, color = Palette.Ink };
+        layout["height"] = top + plotHeight + bottom;
+        layout["margin"] = new { l = 66, r = 24, t = top, b = bottom };
+        layout["showlegend"] = legend.Length > 0;
+        layout["legend"] = new
+        {
+            orientation = "h",
+            traceorder = "normal",
+            x = 0,
+            y = Math.Round(-AxisRoom / (double)plotHeight, 4),
+            yanchor = "top",
+            font = new { size = 12.5 },
+        };
+        layout["paper_bgcolor"] = layout["plot_bgcolor"] = "white";
+        layout["scattergap"] = 0.55;
+        layout["shapes"] = shapes;
+        layout["annotations"] = annotations;
+    }
+}

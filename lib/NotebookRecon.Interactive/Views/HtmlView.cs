@@ -1,0 +1,27 @@
+namespace NotebookRecon;
+
+/// <summary>The HTML of whatever the library shows, for notebooks, pages and reports.</summary>
+internal static class HtmlView
+{
+    private const int MostNotes = 12;
+
+    /// <summary>A figure, a diagram, a result, a frame, a series or a matrix; anything else as its text.</summary>
+    public static string Of(object value) => value switch
+    {
+        Figure figure => ChartHtml.Standalone(figure.ToJson()),
+        Diagram diagram => diagram.ToSvg(),
+        TableView table => table.ToHtml(),
+        Snippet snippet => snippet.Html,
+        Result result => Markup.Verdict(result.Verdict) + Tabulate.Any(result)?.ToHtml() + Notes(result.Notes),
+        _ => Tabulate.Any(value)?.ToHtml() ?? $"<div>{Markup.Escape($"{value}")}</div>",
+    };
+
+    private static string Notes(IReadOnlyList<string> notes)
+    {
+        string[] lines = [.. notes.Select(note => Markup.Aside("Note: " + note))];
+        return lines.Length <= MostNotes
+            ? string.Concat(lines)
+            : $"{string.Concat(lines[..MostNotes])}<details><summary>{Phrase.Count(lines.Length - MostNotes, "more note")}</summary>"
+                + $"{string.Concat(lines[MostNotes..])}</details>";
+    }
+}
