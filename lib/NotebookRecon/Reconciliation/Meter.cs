@@ -23,4 +23,40 @@ public sealed partial record Meter(string Tag, double Value, double Sigma)
 
     /// <summary>A variable with no reading, which can still carry bounds or a start.</summary>
     public static Meter Unmeasured(string tag) => new(tag, double.NaN, double.NaN);
+
+    /// <summary>What makes this meter unusable, as a sentence that names it; null when nothing does.</summary>
+    internal string? Problem()
+    {
+        if (string.IsNullOrWhiteSpace(Tag))
+            return "A meter has no tag. Give it the name of its variable.";
+        return Fault() is { } fault ? $"Meter '{Tag}' {fault}" : null;
+    }
+
+    private string? Fault()
+    {
+        double spread = RelativeSigma ?? Sigma;
+        if (double.IsInfinity(Value))
+            return "has an infinite value. Give a finite reading, or none if it is unmeasured.";
+        if (spread < 0)
+        {
+            string written = RelativeSigma is null ? Phrase.Number(spread) : Phrase.Number(100 * spread) + "%";
+            return $"has a negative sigma, {written}. A standard deviation is positive, or 0 to fix the value.";
+        }
+
+        if (double.IsInfinity(spread))
+            return "has an infinite sigma. Give a finite one, or no value if it is unmeasured.";
+        if (double.IsNaN(spread) && (RelativeSigma is not null || !double.IsNaN(Value)))
+            return "has no sigma. Give the reading's standard deviation, or 0 to fix the value.";
+        if (double.IsNaN(Lower) || double.IsNaN(Upper))
+            return "has a bound that is not a number. Leave a bound out where there is none.";
+        if (Lower > Upper)
+        {
+            return $"has crossed bounds: the lower, {Phrase.Number(Lower, 15)}, " +
+                $"is above the upper, {Phrase.Number(Upper, 15)}.";
+        }
+
+        if (double.IsPositiveInfinity(Lower) || double.IsNegativeInfinity(Upper))
+            return "has an infinite bound that no value can meet. Leave a bound out where there is none.";
+        return Start is { } start && !double.IsFinite(start) ? "has a start that is not a finite number." : null;
+    }
 }

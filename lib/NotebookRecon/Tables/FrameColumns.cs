@@ -23,4 +23,13 @@ internal static class FrameColumns
             object other => throw new InputException($"Row {cell.Key} of column '{column}' holds '{other}', which is not a finite number."),
         })];
     }
+
+    /// <summary>A column of numbers or of timestamps, in row order. A gap is refused.</summary>
+    public static TimeColumn Times(this Frame<int, string> frame, string column)
+    {
+        if (!frame.ColumnKeys.Contains(column) || frame.GetColumn<object>(column).Values.FirstOrDefault() is not DateTime)
+            return new(frame.Numbers(column), null);
+        DateTime[] stamps = [.. frame.GetColumn<DateTime>(column).Values];
+        return new([.. stamps.Select(stamp => (stamp - stamps[0]).TotalSeconds)], stamps);
+    }
 }

@@ -1,0 +1,42 @@
+namespace NotebookRecon;
+
+/// <summary>Which part comes first in a date such as 01/02/2024.</summary>
+public enum DateOrder
+{
+    /// <summary>Day, month, year: 01/02/2024 is 1 February.</summary>
+    DayFirst,
+
+    /// <summary>Month, day, year: 01/02/2024 is 2 January.</summary>
+    MonthFirst,
+
+    /// <summary>Year, month, day: 24/02/01 is 1 February 2024.</summary>
+    YearFirst,
+}
+
+/// <summary>Settles what a file leaves open. Whatever is not set here is worked out from the file.</summary>
+public sealed record TableOptions
+{
+    /// <summary>The name of a workbook's sheet.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>The text encoding, such as <c>windows-1252</c> or <c>gb18030</c>. A byte-order mark wins.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>The character between cells.</summary>
+    public char? Separator { get; init; }
+
+    /// <summary>The decimal mark, a point or a comma. The other one then separates thousands.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>The order of day, month and year in dates that do not start with a four-digit year.</summary>
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary>The row that names the columns, counted from 1 as an editor or a spreadsheet shows it.</summary>
+    public int? HeaderRow { get; init; }
+
+    /// <summary>Cells that stand for a gap, such as <c>-9999</c>, besides the usual ones. Case is ignored.</summary>
+    public IReadOnlyList<string> GapWords { get; init; } = [];
+
+    /// <summary>Columns that stay text, whatever they look like.</summary>
+    public IReadOnlyList<string> TextColumns { get; init; } = [];
+}
