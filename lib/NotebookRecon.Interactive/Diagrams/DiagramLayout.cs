@@ -2,6 +2,7 @@ using Microsoft.Msagl.Core.Geometry;
 using Microsoft.Msagl.Core.Geometry.Curves;
 using Microsoft.Msagl.Core.Layout;
 using Microsoft.Msagl.Layout.Layered;
+using LayoutNode = Microsoft.Msagl.Core.Layout.Node;
 
 namespace NotebookRecon;
 
@@ -43,7 +44,7 @@ internal sealed class DiagramLayout
         graph.UpdateBoundingBox();
     }
 
-    public Dictionary<string, Node> Units { get; } = [];
+    public Dictionary<string, LayoutNode> Units { get; } = [];
 
     /// <summary>The routes, in the order of the diagram's arrows.</summary>
     public List<Edge> Arrows { get; } = [];
@@ -69,11 +70,11 @@ internal sealed class DiagramLayout
     }
 
     // Each feed and product has an end of its own, rather than all meeting at one outside world.
-    private Node End(string? unit) => unit is null ? AddNode(CurveFactory.CreateCircle(3, default)) : Units[unit];
+    private LayoutNode End(string? unit) => unit is null ? AddNode(CurveFactory.CreateCircle(3, default)) : Units[unit];
 
-    private Node AddNode(ICurve outline)
+    private LayoutNode AddNode(ICurve outline)
     {
-        var node = new Node(outline);
+        var node = new LayoutNode(outline);
         graph.Nodes.Add(node);
         return node;
     }

@@ -1,0 +1,27 @@
+// Typesets the page's maths and draws its charts. A mistake in either is shown in place and logged as an error.
+for (const place of document.querySelectorAll(".math")) {
+  const tex = place.textContent;
+  try {
+    katex.render(tex, place, { displayMode: place.classList.contains("display"), strict: false });
+  } catch (error) {
+    place.textContent = tex;
+    place.classList.add("error");
+    console.error(error.message);
+  }
+}
+
+const charts = [...document.querySelectorAll(".chart")].map(place => {
+  const figure = JSON.parse(place.firstElementChild.textContent);
+  place.style.height = `${figure.layout?.height ?? 450}px`;
+  return { place, figure };
+});
+
+// One chart at a time, so that the text can be read while the rest are drawn.
+(async () => {
+  for (const { place, figure } of charts) {
+    await new Promise(resume => setTimeout(resume));
+    await Plotly.newPlot(place, figure.data, figure.layout, { responsive: true, displaylogo: false })
+      .catch(error => console.error(error));
+  }
+  document.body.dataset.ready = "true";
+})();

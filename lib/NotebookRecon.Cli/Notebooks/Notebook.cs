@@ -1,0 +1,75 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace NotebookRecon.Cli;
+
+/// <summary>An .ipynb file as it was read.</summary>
+internal sealed partial class Notebook
+{
+    private Notebook(string path, string json, Cell[] cells) => (FullPath, Json, Cells) = (Path.GetFullPath(path), json, cells);
+
+    public string FullPath { get; }
+
+    public string Json { get; }
+
+    public IReadOnlyList<Cell> Cells { get; }
+
+    public string Name => Path.GetFileNameWithoutExtension(FullPath);
+
+    public string FileName => Path.GetFileName(FullPath);
+
+    public string Folder => Path.GetDirectoryName(FullPath)!;
+
+    /// <summary>The C# blocks folded inside &lt;details&gt;, which are written to run after the last cell.</summary>
+    public IEnumerable<Cell> Answers =>
+        from cell in Cells
+        where cell.Kind == Cell.Markdown
+        from folded in Details().Matches(cell.Source)
+        from code in CSharpBlocks(folded.Value)
+        select new Cell(cell.Number, Cell.Answer, code);
+
+    /// <summary>The named notebooks, and those directly inside the named folders.</summary>
+    public static Notebook[] ReadAll(IEnumerable<string> paths) =>
+        [.. paths.SelectMany(Find).DistinctBy(Path.GetFullPath).Select(Read)];
+
+    public static Notebook Read(string path)
+    {
+        string json = File.ReadAllText(path);
+        try
+        {
+            JsonArray cells = JsonNode.Parse(json)?["cells"] as JsonArray ?? throw new JsonException("It has no list of cells.");
+            return new Notebook(path, json, [.. cells.Select(ReadCell)]);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
+        {
+            throw new InputException($"{path} is not a notebook in nbformat 4. {error.Message}", error);
+        }
+    }
+
+    /// <summary>The code of each fenced C# block in some Markdown.</summary>
+    public static IEnumerable<string> CSharpBlocks(string markdown) => Fence().Matches(markdown.ReplaceLineEndings("\n"))
+        .Select(block => ("\n" + block.Groups["code"].Value).Replace("\n" + block.Groups["indent"].Value, "\n", StringComparison.Ordinal).Trim('\n'));
+
+    private static string[] Find(string path)
+    {
+        if (File.Exists(path))
+            return [path];
+        if (!Directory.Exists(path))
+            throw new InputException($"There is no notebook or folder '{path}'.");
+        string[] found = [.. Directory.GetFiles(path, "*.ipynb").Order(StringComparer.Ordinal)];
+        return found.Length > 0 ? found : throw new InputException($"The folder '{path}' holds no .ipynb file.");
+    }
+
+    private static Cell ReadCell(JsonNode? cell, int index) => new(
+        index + 1,
+        (string?)cell?["cell_type"] ?? throw new JsonException($"Cell {index + 1} has no type."),
+        cell!["source"] is JsonArray lines ? string.Concat(lines.Select(line => (string?)line)) : (string?)cell["source"] ?? "",
+        (string?)cell["metadata"]?["polyglot_notebook"]?["kernelName"] ?? Cell.CSharp);
+
+    [GeneratedRegex(@"<details\b.*?</details>", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
+    private static partial Regex Details();
+
+    [GeneratedRegex(@"^(?<indent> *)```(?:csharp|cs|c#) *\n(?<code>.*?)^ *```", RegexOptions.Singleline | RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    private static partial Regex Fence();
+}

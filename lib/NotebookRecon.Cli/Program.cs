@@ -1,0 +1,46 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Text;
+
+namespace NotebookRecon.Cli;
+
+internal static class Program
+{
+    /// <summary>Runs a command line. A user's mistake ends in one line and an exit code, never a stack trace.</summary>
+    public static async Task<int> RunAsync(string[] arguments, TextWriter output, TextWriter error)
+    {
+        var root = new RootCommand($"Turns noisy plant measurements into numbers you can trust.\n\n{ExitCode.Help}")
+        {
+            new RunCommand(),
+            new KernelCommand(),
+        };
+        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments);
+        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        {
+            foreach (ParseError mistake in parsed.Errors)
+                await error.WriteLineAsync($"nbrecon: {mistake.Message}");
+            await error.WriteLineAsync("Add --help to see what it accepts.");
+            return ExitCode.BadInput;
+        }
+
+        try
+        {
+            return await parsed.InvokeAsync(new() { Output = output, Error = error, EnableDefaultExceptionHandler = false });
+        }
+        catch (Exception failure) when (failure is InputException or SolveException or IOException or UnauthorizedAccessException)
+        {
+            await error.WriteLineAsync($"nbrecon: {failure.Message}");
+            return failure is SolveException ? ExitCode.Failed : ExitCode.BadInput;
+        }
+        catch (OperationCanceledException)
+        {
+            return ExitCode.Interrupted;
+        }
+    }
+
+    private static Task<int> Main(string[] arguments)
+    {
+        Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        return RunAsync(arguments, Console.Out, Console.Error);
+    }
+}
