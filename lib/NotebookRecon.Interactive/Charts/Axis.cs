@@ -10,7 +10,9 @@ internal sealed class Axis(string label)
     private readonly List<string> categories = [];
     private readonly Dictionary<string, int> placeOfCategory = [];
     private string? kind;
-    private double smallestPositive = double.PositiveInfinity, largest;
+    private double smallestPositive = double.PositiveInfinity;
+    private double least = double.PositiveInfinity, most = double.NegativeInfinity;
+    private bool isWhole = true;
 
     public bool IsLogarithmic { get; set; }
 
@@ -22,9 +24,7 @@ internal sealed class Axis(string label)
 
     public bool HoldsDates => kind == Dates;
 
-    public int CategoryCount => categories.Count;
-
-    public int LongestCategory => categories.Select(category => category.Length).DefaultIfEmpty().Max();
+    public IReadOnlyList<string> Names => categories;
 
     /// <summary>A value as a coordinate: the number itself, a date's milliseconds, or a category's place.</summary>
     public double Locate<T>(T value) => value switch
@@ -76,6 +76,10 @@ internal sealed class Axis(string label)
             axis["range"] = new[] { Anchor(from), Anchor(to) };
         if (IsLogarithmic && Decades() > 1.5)
             axis["dtick"] = Math.Ceiling(Decades() / 8);
+
+        // A short count, such as of iterations, gets no ticks at halves.
+        if (kind == Numbers && !IsLogarithmic && Range is null && isWhole && most - least is >= 2 and <= 8)
+            axis["dtick"] = 1;
         return axis;
     }
 
@@ -87,15 +91,19 @@ internal sealed class Axis(string label)
         _ => Thinning.Round(coordinate, digits),
     };
 
-    private double Decades() => Range is var (from, to) ? Math.Log10(to / from) : Math.Log10(largest / smallestPositive);
+    private double Decades() => Range is var (from, to) ? Math.Log10(to / from) : Math.Log10(most / smallestPositive);
 
     private double Accept(string kindOfValue, double coordinate)
     {
         kind ??= kindOfValue;
         if (kind != kindOfValue)
             throw new InputException($"The axis '{label}' mixes numbers, dates or names. Give it values of one kind.");
-        if (coordinate > 0 && double.IsFinite(coordinate))
-            (smallestPositive, largest) = (Math.Min(smallestPositive, coordinate), Math.Max(largest, coordinate));
+        if (!double.IsFinite(coordinate))
+            return coordinate;
+        (least, most) = (Math.Min(least, coordinate), Math.Max(most, coordinate));
+        isWhole &= double.IsInteger(coordinate);
+        if (coordinate > 0)
+            smallestPositive = Math.Min(smallestPositive, coordinate);
         return coordinate;
     }
 

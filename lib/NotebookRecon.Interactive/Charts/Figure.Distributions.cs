@@ -34,7 +34,12 @@ public sealed partial class Figure
         double q1 = Quantile(0.25), q3 = Quantile(0.75), reach = 1.5 * (q3 - q1);
         ILookup<bool, double> within = sorted.ToLookup(value => value >= q1 - reach && value <= q3 + reach);
         double[] beyond = [.. within[false]];
-        return Add(new Layer(name, color, hue => new()
+
+        // plotly.js hides a box whose list of points is empty.
+        Attributes outliers = beyond.Length == 0
+            ? []
+            : new() { ["y"] = new[] { Y.Encode([.. Thinning.Outline(beyond).Select(i => beyond[i])]) } };
+        return Add(new Layer(name, color, hue => outliers.With(new()
         {
             ["type"] = "box",
             ["x"] = X.Encode(place),
@@ -43,11 +48,10 @@ public sealed partial class Figure
             ["median"] = Y.Encode([Quantile(0.5)]),
             ["q3"] = Y.Encode([q3]),
             ["upperfence"] = Y.Encode([within[true].Append(q3).Max()]),
-            ["y"] = new[] { Y.Encode([.. Thinning.Outline(beyond).Select(i => beyond[i])]) },
             ["boxpoints"] = "outliers",
             ["marker"] = new { color = Palette.Css(hue), size = 4 },
             ["line"] = new { width = 1.5 },
-        })
+        }))
         { Occupies = place });
     }
 

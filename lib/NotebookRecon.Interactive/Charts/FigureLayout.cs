@@ -8,7 +8,9 @@ internal sealed class FigureLayout
     /// <summary>The width for which gaps are reckoned. A chart narrows with its page, but grows no wider.</summary>
     public const int Width = 880;
 
-    private const int SideMargins = 90, ColumnGap = 80, ColorBarWidth = 75, Heading = 26, TitleLength = 95;
+    private const int SideMargins = 90, ColumnGap = 80, ColorBarWidth = 75, Heading = 26, TitleLength = 100;
+
+    private static readonly string[] UnusedButtons = ["select", "lasso", "zoomin", "zoomout", "autoscale"];
 
     private readonly Figure figure;
     private readonly Palette palette;
@@ -30,11 +32,12 @@ internal sealed class FigureLayout
         AddSurround(NameEachLegendEntryOnce());
     }
 
-    // The room under a panel for tick labels, which slant when they are too long to fit, and the axis label.
+    // The room under a panel for its tick labels and its axis label.
     private int AxisRoom => 52 + figure.Panels.Max(panel =>
-        panel.X.CategoryCount * (panel.X.LongestCategory + 1) * 6.5 > (Width - SideMargins) / figure.Columns
-            ? Math.Min(5 * panel.X.LongestCategory, 110)
-            : panel.X.HoldsDates ? 14 : 0);
+        panel.X.HoldsDates ? 14
+        : !panel.X.HoldsCategories ? 0
+        : LevelTicks(panel.X) is { } ticks ? 15 * ticks.Max(tick => tick.Count('\n'))
+        : Math.Min(5 * panel.X.Names.Max(name => name.Length), 110));
 
     public string ToJson()
     {
@@ -64,11 +67,31 @@ internal sealed class FigureLayout
         return string.Join('\n', lines);
     }
 
+    // Names along x, broken between words to fit side by side; or null if they must slant.
+    private string[]? LevelTicks(Axis axis)
+    {
+        double room = ((Width - SideMargins + ColumnGap) / figure.Columns) - ColumnGap;
+        int letters = (int)(room / axis.Names.Count / 6.5);
+        string[] ticks = [.. axis.Names.Select(name => Wrap(name, letters))];
+        return ticks.All(tick => tick.Split('\n') is { Length: <= 4 } lines && lines.All(line => line.Length <= letters))
+            ? ticks
+            : null;
+    }
+
+    private Attributes Ticks(Axis axis) => axis.HoldsCategories && LevelTicks(axis) is { } ticks
+        ? new()
+        {
+            ["tickvals"] = axis.Names.Select(Attributes.Text).ToArray(),
+            ["ticktext"] = ticks.Select(Attributes.Text).ToArray(),
+        }
+        : [];
+
     private void AddPanel(Figure panel, int index)
     {
         string suffix = index == 0 ? "" : $"{index + 1}", xAxis = "x" + suffix, yAxis = "y" + suffix;
         (double[] across, double[] up) = Domain(index);
-        layout["xaxis" + suffix] = panel.X.Describe().With(new() { ["domain"] = across, ["anchor"] = yAxis });
+        layout["xaxis" + suffix] = panel.X.Describe().With(Ticks(panel.X))
+            .With(new() { ["domain"] = across, ["anchor"] = yAxis });
         layout["yaxis" + suffix] = panel.Y.Describe().With(new() { ["domain"] = up, ["anchor"] = xAxis })
             .With(panel.HasEqualScales ? new() { ["scaleanchor"] = xAxis } : []);
         shapes.AddRange(panel.Shapes.Select(shape => shape(xAxis, yAxis)));
@@ -160,8 +183,8 @@ internal sealed class FigureLayout
 
         layout["title"] = new
         {
-            text = Attributes.Text(title),
-            font = new { size = 16 },
+            text = $"<b>{Attributes.Text(title)}</b>",
+            font = new { size = 15 },
             x = 0,
             y = 1,
             xanchor = "left",
@@ -182,6 +205,7 @@ internal sealed class FigureLayout
             font = new { size = 12.5 },
         };
         layout["paper_bgcolor"] = layout["plot_bgcolor"] = "white";
+        layout["modebar"] = new { remove = UnusedButtons };
         layout["scattergap"] = 0.55;
         layout["shapes"] = shapes;
         layout["annotations"] = annotations;

@@ -12,15 +12,19 @@ internal sealed class Palette
     private static readonly int[] Rgb =
         [0x0072B2, 0xE69F00, 0x009E73, 0xD55E00, 0xCC79A7, 0x56B4E9, 0x222222, 0x8A929B];
 
+    // Red comes late, because the built-in charts keep it for faults.
+    private static readonly Hue[] Order =
+        [Hue.Blue, Hue.Orange, Hue.Green, Hue.Purple, Hue.Sky, Hue.Red, Hue.Black, Hue.Grey];
+
     private readonly Dictionary<string, Hue> byName = [];
     private readonly Hue[] free;
     private int namesGiven;
 
     public Palette(IReadOnlyList<Layer> layers)
     {
-        free = [.. Enum.GetValues<Hue>().Where(hue => layers.All(layer => layer.Color != hue))];
+        free = [.. Order.Where(hue => layers.All(layer => layer.Color != hue))];
         if (free.Length == 0)
-            free = Enum.GetValues<Hue>();
+            free = Order;
         foreach (Layer layer in layers)
         {
             if (layer is { Name: { } name, Color: { } color })

@@ -30,6 +30,9 @@ public sealed class Diagram
     /// <param name="stroke">How it is drawn.</param>
     public Diagram Arrow(string? from, string? to, string label, Hue color = Hue.Black, Stroke stroke = Stroke.Solid)
     {
+        // An arrow from a unit to itself is drawn as one that leaves, with a sign that it returns.
+        if (!string.IsNullOrEmpty(from) && from == to)
+            (to, label) = (null, label + " ↺");
         Arrows.Add(new DiagramArrow(Known(from), Known(to), label, color, stroke));
         return this;
     }

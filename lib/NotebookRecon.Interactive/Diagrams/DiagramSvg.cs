@@ -1,8 +1,6 @@
 using System.Xml;
 using System.Xml.Linq;
 using Microsoft.Msagl.Core.Geometry;
-using Microsoft.Msagl.Core.Geometry.Curves;
-using Microsoft.Msagl.Core.Layout;
 using static System.FormattableString;
 
 namespace NotebookRecon;
@@ -20,24 +18,22 @@ internal static class DiagramSvg
         {
             string message = diagram.Arrows.Count == 0
                 ? "There are no streams to draw."
-                : $"{Phrase.Count(diagram.Arrows.Count, "stream")} are too many to read in one picture; the most is {Diagram.MostArrows}. Draw a part of the plant.";
+                : $"{Phrase.Count(diagram.Arrows.Count, "stream")} are too many to read in one picture; "
+                    + $"the most is {Diagram.MostArrows}. Draw a part of the plant.";
             return Document(diagram, 0, TitleRoom + 30, [Text(message, Margin, TitleRoom + 8, Palette.MutedInk, "start")]);
         }
 
         DiagramLayout layout = DiagramLayout.Fit(diagram, UsableWidth);
-        Rectangle bounds = layout.Bounds;
-        double scale = Math.Clamp(UsableWidth / bounds.Width, 0.7, 1.15);
-        XElement picture = Element(
-            "g",
-            ("transform", Invariant($"translate({Margin} {TitleRoom}) scale({scale:0.###}) translate({-bounds.Left:0.#} {bounds.Top:0.#})")));
-        picture.Add(diagram.Arrows.Zip(layout.Arrows, Arrow));
-        picture.Add(diagram.Units.Select(unit => Unit(unit.Key, unit.Value, layout.Units[unit.Key].BoundingBox)));
-        picture.Add(diagram.Arrows.Zip(layout.Arrows, (arrow, route) =>
-            Text(arrow.Label, route.Label.Center.X, -route.Label.Center.Y, InkOf(arrow.Color))));
+        double width = layout.Size.X + DiagramLayout.ArrowheadLength;
+        double scale = Math.Clamp(UsableWidth / width, 0.68, layout.LeftToRight ? 1.1 : 0.92);
+        XElement picture = Element("g", ("transform", Invariant($"translate({Margin} {TitleRoom}) scale({scale:0.###})")));
+        picture.Add(diagram.Arrows.Zip(layout.Arrows, (arrow, path) => Arrow(arrow, path.Points, layout.LeftToRight)));
+        picture.Add(diagram.Units.Select(unit => Unit(unit.Key, unit.Value, layout.BoxOf(unit.Key))));
+        picture.Add(diagram.Arrows.Zip(layout.Arrows, (arrow, path) => Label(arrow, path.Label, layout.LeftToRight)));
 
-        double height = TitleRoom + (scale * bounds.Height) + Margin;
+        double height = TitleRoom + (scale * layout.Size.Y) + Margin;
         (List<XElement> legend, double legendWidth, double legendHeight) = Legend(diagram, height);
-        return Document(diagram, Math.Max(scale * bounds.Width, legendWidth), height + legendHeight, [picture, .. legend]);
+        return Document(diagram, Math.Max(scale * width, legendWidth), height + legendHeight, [picture, .. legend]);
     }
 
     private static string Document(Diagram diagram, double contentWidth, double height, XElement[] content)
@@ -45,7 +41,8 @@ internal static class DiagramSvg
         double titleWidth = DiagramLayout.Measure(diagram.Title).Width * 16 / DiagramLayout.FontSize;
         double width = Math.Ceiling(Math.Max(contentWidth > 0 ? contentWidth : UsableWidth, titleWidth) + (2 * Margin));
         XElement title = Text(diagram.Title, Margin, 22, Palette.Ink, "start");
-        title.SetAttributeValue("font-size", 16);
+        title.SetAttributeValue("font-size", 15);
+        title.SetAttributeValue("font-weight", "bold");
         XElement svg = Element(
             "svg", ("width", width), ("height", Math.Ceiling(height)), ("viewBox", Invariant($"0 0 {width} {Math.Ceiling(height)}")),
             ("role", "img"), ("font-family", Palette.Font), ("font-size", DiagramLayout.FontSize), ("style", "max-width:100%;height:auto"));
@@ -70,35 +67,53 @@ internal static class DiagramSvg
         return (parts, width, parts.Count == 0 ? 0 : y - top + LegendRow);
     }
 
-    private static XElement[] Arrow(DiagramArrow arrow, Edge route)
+    private static XElement[] Arrow(DiagramArrow arrow, Point[] points, bool leftToRight)
     {
-        Point neck = route.Curve.End, tip = route.EdgeGeometry.TargetArrowhead.TipPosition;
+        Point tip = points[^1], neck = tip + ((points[^2] - tip).Normalize() * DiagramLayout.ArrowheadLength);
         Point barb = (tip - neck).Rotate(Math.PI / 2) * (arrow.Stroke == Stroke.Bold ? 0.6 : 0.42);
+        Point[] shaft = [.. points[..^1], neck];
+        string path = string.Concat(shaft.Select((point, i) =>
+            i == 0 ? $"M{At(point)}" : i % 2 == 1 ? $"L{At(point)}" : Bend(shaft[i - 1], point, leftToRight)));
         return
         [
-            Line($"M{At(route.Curve.Start)}{Path(route.Curve)}", arrow.Color, arrow.Stroke),
+            Line(path, arrow.Color, arrow.Stroke),
             Element("path", ("d", $"M{At(tip)}L{At(neck + barb)}L{At(neck - barb)}Z"), ("fill", Palette.Css(arrow.Color))),
         ];
+    }
+
+    // An S that leaves and arrives along the flow.
+    private static string Bend(Point from, Point to, bool leftToRight)
+    {
+        Point pull = 0.6 * (leftToRight ? new Point(to.X - from.X, 0) : new Point(0, to.Y - from.Y));
+        return $"C{At(from + pull)} {At(to - pull)} {At(to)}";
+    }
+
+    private static IEnumerable<XElement> Label(DiagramArrow arrow, Point at, bool leftToRight)
+    {
+        string ink = InkOf(arrow.Color);
+        double height = DiagramLayout.Measure(arrow.Label).Height;
+        if (leftToRight)
+        {
+            return arrow.Label.Split('\n', 2).Select((part, i) => Text(part, at.X, at.Y + (i == 0
+                ? -DiagramLayout.LabelClearance - (DiagramLayout.LineHeight / 2)
+                : DiagramLayout.LabelClearance + ((height - DiagramLayout.LineHeight) / 2)), ink));
+        }
+
+        XElement gap = Element(
+            "rect", ("x", at.X - 4), ("y", at.Y - (height / 2) - 1), ("width", 8), ("height", height + 2), ("fill", "white"));
+        return arrow.Label.Length == 0 ? [] : [gap, Text(arrow.Label, at.X, at.Y, ink)];
     }
 
     private static XElement[] Unit(string name, Hue? color, Rectangle box) =>
     [
         Element(
-            "rect", ("x", box.Left), ("y", -box.Top), ("width", box.Width), ("height", box.Height), ("rx", 4),
-            ("fill", Palette.Css(color ?? Hue.Blue, 0.12)), ("stroke", Palette.Css(color ?? Hue.Blue)), ("stroke-width", color is null ? 1.2 : 2.2)),
-        Text(name, box.Center.X, -box.Center.Y, Palette.Ink),
+            "rect", ("x", box.Left), ("y", box.Bottom), ("width", box.Width), ("height", box.Height), ("rx", 5),
+            ("fill", Palette.Css(color ?? Hue.Blue, 0.12)), ("stroke", Palette.Css(color ?? Hue.Blue)),
+            ("stroke-width", color is null ? 1.2 : 2.2)),
+        Text(name, box.Center.X, box.Center.Y, Palette.Ink),
     ];
 
-    private static string Path(ICurve curve) => curve switch
-    {
-        Curve pieces => string.Concat(pieces.Segments.Select(Path)),
-        CubicBezierSegment bend => $"C{At(bend.B(1))} {At(bend.B(2))} {At(bend.B(3))}",
-        LineSegment => $"L{At(curve.End)}",
-        _ => string.Concat(Enumerable.Range(1, 12).Select(i => $"L{At(curve[double.Lerp(curve.ParStart, curve.ParEnd, i / 12.0)])}")),
-    };
-
-    // The layout's y points up, and SVG's down.
-    private static string At(Point point) => Invariant($"{point.X:0.#} {-point.Y:0.#}");
+    private static string At(Point point) => Invariant($"{point.X:0.#} {point.Y:0.#}");
 
     private static string InkOf(Hue color) => color == Hue.Grey ? Palette.MutedInk : Palette.Css(color);
 
