@@ -3,6 +3,13 @@ namespace NotebookRecon.Cli;
 /// <summary>Writes a file so that it holds either all of its old content or all of its new.</summary>
 internal static class AtomicFile
 {
+    /// <summary>Writes the bytes, and makes the file's folder if need be.</summary>
+    public static void Write(string path, byte[] bytes)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        Write(path, stream => stream.Write(bytes));
+    }
+
     public static void Write(string path, Action<Stream> write)
     {
         var target = new FileInfo(path);

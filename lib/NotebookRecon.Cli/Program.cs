@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Text;
 
@@ -9,13 +11,16 @@ internal static class Program
     /// <summary>Runs a command line. A user's mistake ends in one line and an exit code, never a stack trace.</summary>
     public static async Task<int> RunAsync(string[] arguments, TextWriter output, TextWriter error)
     {
-        var root = new RootCommand($"Turns noisy plant measurements into numbers you can trust.\n\n{ExitCode.Help}")
+        var root = new Command("nbrecon", $"Turns noisy plant measurements into numbers you can trust.\n\n{ExitCode.Help}")
         {
+            new HelpOption(),
+            new VersionOption(),
             new RunCommand(),
+            new NewCommand(),
             new KernelCommand(),
         };
         ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments);
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        if (parsed.Action is ParseErrorAction)
         {
             foreach (ParseError mistake in parsed.Errors)
                 await error.WriteLineAsync($"nbrecon: {mistake.Message}");

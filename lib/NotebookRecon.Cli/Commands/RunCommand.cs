@@ -62,6 +62,8 @@ internal sealed class RunCommand : Command
             throw new InputException("--jobs must be at least 1.");
         if (string.IsNullOrWhiteSpace(parsed.GetValue(folder)))
             throw new InputException("--out must name a folder.");
+        if (parsed.GetValue(update))
+            InstalledBrowser.Require();
 
         Notebook[] notebooks = Notebook.ReadAll(parsed.GetRequiredValue(paths));
         var site = new Site(parsed.GetRequiredValue(folder), notebooks);

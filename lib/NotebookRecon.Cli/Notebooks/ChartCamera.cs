@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using PuppeteerSharp;
 
 namespace NotebookRecon.Cli;
@@ -5,17 +6,28 @@ namespace NotebookRecon.Cli;
 /// <summary>Makes static images of charts, in one browser that starts when the first is wanted.</summary>
 internal sealed class ChartCamera : IAsyncDisposable
 {
+    private const string DrawPixels = """
+        async (json, width) => {
+          const figure = JSON.parse(json), height = figure.layout?.height ?? 450, image = new Image();
+          image.src = await Plotly.toImage(figure, { format: "svg", width, height });
+          await image.decode();
+          const canvas = new OffscreenCanvas(width, height).getContext("2d");
+          canvas.drawImage(image, 0, 0);
+          canvas.globalCompositeOperation = "destination-over";
+          canvas.fillStyle = "white";
+          canvas.fillRect(0, 0, width, height);
+          const reader = new FileReader();
+          reader.readAsDataURL(new Blob([canvas.getImageData(0, 0, width, height).data]));
+          await new Promise(loaded => reader.onload = loaded);
+          return reader.result.split(",")[1];
+        }
+        """;
+
     private IBrowser? browser;
     private IPage? page;
 
-    /// <summary>The image in base 64, as nbformat holds it.</summary>
-    public Task<string> PngAsync(string figure) => DrawAsync(figure, "png");
-
-    public async Task<string> SvgAsync(string figure) => Uri.UnescapeDataString(await DrawAsync(figure, "svg"));
-
-    public ValueTask DisposeAsync() => browser?.DisposeAsync() ?? ValueTask.CompletedTask;
-
-    private async Task<string> DrawAsync(string figure, string format)
+    /// <summary>The figure's pixels as red, green, blue and alpha, in rows of <see cref="FigureLayout.Width"/>.</summary>
+    public async Task<byte[]> DrawAsync(string figure)
     {
         try
         {
@@ -26,16 +38,14 @@ internal sealed class ChartCamera : IAsyncDisposable
                 await page.EvaluateExpressionAsync(ChartHtml.Library + "\n;0");
             }
 
-            string url = await page.EvaluateFunctionAsync<string>(
-                "(json, format, width) => { const f = JSON.parse(json); return Plotly.toImage(f, { format, width, height: f.layout?.height ?? 450 }); }",
-                figure,
-                format,
-                FigureLayout.Width);
-            return url[(url.IndexOf(',', StringComparison.Ordinal) + 1)..];
+            string pixels = await page.EvaluateFunctionAsync<string>(DrawPixels, figure, FigureLayout.Width);
+            return Convert.FromBase64String(pixels);
         }
-        catch (Exception error) when (error is PuppeteerException or System.ComponentModel.Win32Exception or TimeoutException)
+        catch (Exception error) when (error is PuppeteerException or Win32Exception or TimeoutException)
         {
-            throw new IOException($"The browser {InstalledBrowser.Location} could not draw the charts. {error.Message}", error);
+            throw new IOException($"{InstalledBrowser.Location} could not draw the charts. {error.Message}", error);
         }
     }
+
+    public ValueTask DisposeAsync() => browser?.DisposeAsync() ?? ValueTask.CompletedTask;
 }

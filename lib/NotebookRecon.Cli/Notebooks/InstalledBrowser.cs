@@ -7,17 +7,22 @@ internal static class InstalledBrowser
 {
     private const string Variable = "NBRECON_BROWSER";
 
+    private static readonly string[] Offline =
+        ["--disable-gpu", "--disable-quic", "--disable-component-update", "--host-resolver-rules=\"MAP * ~NOTFOUND\""];
+
     /// <summary>The browser's program, or null if there is none.</summary>
     public static string? Location => Candidates().FirstOrDefault(File.Exists);
 
+    public static string Require() => Location ?? throw new InputException(
+        $"--update needs Chrome, Chromium or Edge, and none was found. Install one, or set {Variable} to its path.");
+
     public static Task<IBrowser> LaunchAsync() => Puppeteer.LaunchAsync(new LaunchOptions
     {
-        ExecutablePath = Location ?? throw new InputException(
-            $"Storing charts as images needs Chrome, Chromium or Edge, and none was found. Install one, or set {Variable} to its path."),
+        ExecutablePath = Require(),
         Timeout = 120_000,
 
         // Chromium refuses to start its sandbox as root.
-        Args = Environment.IsPrivilegedProcess && OperatingSystem.IsLinux() ? ["--no-sandbox", "--disable-gpu"] : ["--disable-gpu"],
+        Args = Environment.IsPrivilegedProcess && OperatingSystem.IsLinux() ? ["--no-sandbox", .. Offline] : Offline,
     });
 
     private static IEnumerable<string> Candidates()

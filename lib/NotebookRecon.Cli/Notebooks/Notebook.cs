@@ -64,7 +64,7 @@ internal sealed partial class Notebook
     private static Cell ReadCell(JsonNode? cell, int index) => new(
         index + 1,
         (string?)cell?["cell_type"] ?? throw new JsonException($"Cell {index + 1} has no type."),
-        cell!["source"] is JsonArray lines ? string.Concat(lines.Select(line => (string?)line)) : (string?)cell["source"] ?? "",
+        NotebookJson.Text(cell!["source"]),
         (string?)cell["metadata"]?["polyglot_notebook"]?["kernelName"] ?? Cell.CSharp);
 
     [GeneratedRegex(@"<details\b.*?</details>", RegexOptions.Singleline | RegexOptions.IgnoreCase)]

@@ -42,7 +42,7 @@ internal static partial class MarkdownHtml
         (?<ticks>`+).*?\k<ticks> | \\\$
         | \$\$(?<tex>.+?)\$\$
         | (?<tex>\\begin\{(?<environment>[a-z]+\*?)\}.*?\\end\{\k<environment>\})
-        | (?<inline>\$)(?!\s)(?<tex>(?:\\.|\n(?!\n)|[^$\\\n])+?)(?<!\s)\$(?!\d)
+        | (?<inline>\$)(?!\s)(?<tex>(?:\\.|\n(?!\n)|[^$`\\\n])+?)(?<!\s)\$(?!\d)
         """,
         RegexOptions.Singleline | RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex CodeOrMaths();

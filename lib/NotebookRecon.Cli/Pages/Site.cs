@@ -71,8 +71,7 @@ internal sealed class Site
     private string Write(string name, byte[] bytes)
     {
         string path = Path.Combine(folder, name);
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        AtomicFile.Write(path, stream => stream.Write(bytes));
+        AtomicFile.Write(path, bytes);
         return path;
     }
 }
