@@ -40,7 +40,9 @@ internal static class FaultSearch
         for (int fault = 0; fault < count; fault++)
         {
             double gain = set.Gain(fault);
-            if (gain > largest && gain - evidence.Price(fault) > largest)
+
+            // Of two faults that differ only by rounding, the first in the list wins.
+            if (gain > largest && gain * (1 - 1e-9) - evidence.Price(fault) > largest)
                 (best, largest) = (fault, gain - evidence.Price(fault));
         }
 

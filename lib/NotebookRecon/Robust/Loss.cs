@@ -1,3 +1,6 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.RootFinding;
+
 namespace NotebookRecon;
 
 /// <summary>
@@ -12,6 +15,19 @@ public abstract class Loss
     /// <summary>Huber's loss: weight 1 up to c, then c/|u|.</summary>
     /// <param name="c">Where the cost turns from quadratic to linear; 1.345 keeps 95 % efficiency on normal noise.</param>
     public static Loss Huber(double c = 1.345) => new HuberLoss(Positive(c, "Huber's c"));
+
+    /// <summary>
+    /// The Huber constant that suits a share γ of gross errors: the root of 1/(1 − γ) = 2·Φ(c) − 1 + 2·φ(c)/c.
+    /// </summary>
+    /// <param name="contamination">γ, between 0 and 1; 0.05 gives c = 1.40.</param>
+    public static double HuberConstant(double contamination) => contamination is > 0 and < 1
+        ? Math.Exp(Brent.FindRoot(
+            logC => 2 * (Normal.PDF(0, 1, Math.Exp(logC)) / Math.Exp(logC) - Normal.CDF(0, 1, -Math.Exp(logC))) - contamination / (1 - contamination),
+            lowerBound: -40,
+            upperBound: 4,
+            accuracy: 1e-12,
+            maxIterations: 500))
+        : throw new InputException($"The contamination must lie between 0 and 1, but it is {Phrase.Number(contamination)}.");
 
     /// <summary>Hampel's loss: the pull u·w(u) rises to a, stays there until b, and falls to zero at c.</summary>
     public static Loss Hampel(double a = 2, double b = 4, double c = 8) => a > 0 && a <= b && b < c && double.IsFinite(c)

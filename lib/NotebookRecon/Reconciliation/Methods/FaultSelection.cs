@@ -1,0 +1,134 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// Minimises χ² plus a price for each fault. The search runs on the linearised problem, with one factorisation; each
+/// set that it proposes is then solved exactly, and gives the next linearisation.
+/// </summary>
+internal sealed class FaultSelection(double? price, bool leaks) : Method
+{
+    // A fault's size b has a prior deviation τ of this many sigmas, so that the smaller of two equal explanations wins.
+    // Beyond that τ follows b, at a further cost of 2·ln τ: with a fixed τ, a huge error would be shared among meters.
+    private const double Widening = 30;
+
+    // Meters fail more often than pipes, so a leak must fit better than a meter to be preferred.
+    private const double LeakSurcharge = 2;
+    private const int MostRounds = 10;
+
+    internal override bool ConsidersLeaks => leaks;
+
+    public override string ToString() => leaks ? "selection of faulty meters and leaks" : "selection of faulty meters";
+
+    internal override MethodOutcome Apply(SnapshotSolver solver) => new Search(solver, price).Run();
+
+    private sealed record Proposal(int[] Accused, SparseProblem Problem, SparseSolution Solution, double Objective);
+
+    private sealed class Search(SnapshotSolver solver, double? chosenPrice)
+    {
+        private readonly Snapshot snapshot = solver.Snapshot;
+        private readonly List<Proposal> proposals = [];
+
+        // For each variable, the τ of an ordinary fault and the τ in force.
+        private readonly double[] ordinaryWidths = new double[solver.Snapshot.Count], widths = new double[solver.Snapshot.Count];
+        private (MeterEvidence Evidence, SparseSolution Solution, Bound[] Bounds)? latest;
+        private double? price = chosenPrice;
+
+        public MethodOutcome Run()
+        {
+            SparseSolution plain = solver.LeastSquares;
+            if (plain.Converged)
+                Descend(Record([], snapshot.Problem, plain));
+
+            // A gross error can drag least squares so far that the readings themselves are the better place to linearise.
+            if (!snapshot.Problem.Constraints.IsLinear && (!plain.Converged || IsDraggedFar(plain))
+                && snapshot.Problem.Constraints.At(solver.Start) is { IsFinite: true } readings)
+            {
+                Descend(new Proposal([], snapshot.Problem, new SparseSolution(Termination.Stalled, readings), double.PositiveInfinity));
+            }
+
+            Proposal best = proposals.Where(proposal => proposal.Solution.Converged).MinBy(proposal => proposal.Objective)
+                ?? Record([], snapshot.Problem, solver.Require(plain));
+            return new MethodOutcome(best.Problem, best.Solution)
+            {
+                Accused = best.Accused.Length == 0 ? [] : EvidenceAt(best.Solution, best.Solution.Bounds).WithAlternatives(best.Accused),
+            };
+        }
+
+        private bool IsDraggedFar(SparseSolution plain) => snapshot.Problem.Distance(plain.Point, solver.Start) > Widening;
+
+        private void Descend(Proposal current)
+        {
+            for (int round = 0; round < MostRounds; round++)
+            {
+                // The bounds that least squares runs into may be the fault's doing, so the first round ignores them.
+                int[] accused = Propose(EvidenceAt(current.Solution, round == 0 ? [] : current.Solution.Bounds), current.Accused);
+                if (round == 0 && accused.Length == 0 && current.Solution.Bounds.Length > 0)
+                    continue;
+                if (proposals.Exists(proposal => proposal.Accused.SequenceEqual(accused)))
+                    return;
+                SparseProblem problem = snapshot.Without(accused);
+                current = Record(accused, problem, solver.Solve(problem, current.Solution.Point));
+                if (!current.Solution.Converged)
+                    return;
+            }
+        }
+
+        private int[] Propose(MeterEvidence evidence, int[] accused)
+        {
+            price ??= Math.Pow(Checks.Threshold(snapshot.Setup.Options.Significance, evidence.Variables.Length), 2);
+            for (int fault = 0; fault < evidence.Variables.Length; fault++)
+            {
+                // A leak or a zero reading has no sigma of its own, and takes that of its estimate.
+                int variable = evidence.Variables[fault];
+                if (ordinaryWidths[variable] == 0)
+                    widths[variable] = ordinaryWidths[variable] = Widening * (snapshot.Sigmas[variable] > 0 ? snapshot.Sigmas[variable] : 1 / Math.Sqrt(evidence.Information[fault]));
+            }
+
+            FaultSet set = SetAtWidths(evidence, accused);
+            for (int fault = 0; fault < evidence.Variables.Length; fault++)
+                Widen(evidence.Variables[fault], set.FreeSize(fault));
+            for (int k = 0; k < set.Members.Count; k++)
+                Widen(evidence.Variables[set.Members[k]], set.Sizes[k]);
+
+            set = SetAtWidths(evidence, accused);
+            FaultSearch.Improve(set, evidence);
+            return [.. set.Members.Order().Select(fault => evidence.Variables[fault])];
+
+            void Widen(int variable, double size) => widths[variable] = Math.Max(ordinaryWidths[variable], Math.Abs(size));
+        }
+
+        private FaultSet SetAtWidths(MeterEvidence evidence, int[] accused)
+        {
+            for (int fault = 0; fault < evidence.Variables.Length; fault++)
+            {
+                double width = widths[evidence.Variables[fault]];
+                (evidence.Prices[fault], evidence.Ridges[fault]) = (Price(evidence.Variables[fault], width), 1 / (width * width));
+            }
+
+            return evidence.SetOf(accused);
+        }
+
+        private double Price(int variable, double width) => price.GetValueOrDefault()
+            + (snapshot.Setup.IsLeak[variable] ? LeakSurcharge : 0)
+            + (width > ordinaryWidths[variable] ? 2 * Math.Log(width / ordinaryWidths[variable]) : 0);
+
+        private Proposal Record(int[] accused, SparseProblem problem, SparseSolution solution)
+        {
+            double objective = problem.ChiSquare(solution.Point);
+            foreach (int variable in accused)
+            {
+                double size = Math.Abs(snapshot.FaultSize(variable, solution.Point)), width = Math.Max(ordinaryWidths[variable], size);
+                objective += Price(variable, width) + Math.Pow(size / width, 2);
+            }
+
+            proposals.Add(new Proposal(accused, problem, solution, objective));
+            return proposals[^1];
+        }
+
+        private MeterEvidence EvidenceAt(SparseSolution solution, Bound[] bounds)
+        {
+            if (latest is not { } known || !known.Bounds.SequenceEqual(bounds) || !(known.Solution == solution || snapshot.Problem.Constraints.IsLinear))
+                latest = (MeterEvidence.At(solver, solution, bounds), solution, bounds);
+            return latest.Value.Evidence;
+        }
+    }
+}

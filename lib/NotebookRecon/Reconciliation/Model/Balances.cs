@@ -1,0 +1,121 @@
+namespace NotebookRecon;
+
+/// <summary>A model ready for the solver: numbered variables, and numbered equations with their Jacobian.</summary>
+/// <param name="Names">The variables, by column.</param>
+/// <param name="Columns">The inverse of <paramref name="Names"/>.</param>
+/// <param name="Labels">What to call each equation.</param>
+/// <param name="Constraints">The equations.</param>
+/// <param name="Leaks">The columns of possible leaks, which are held at zero until one is accused.</param>
+internal sealed record Balances(string[] Names, Dictionary<string, int> Columns, string[] Labels, SparseConstraints Constraints, int[] Leaks)
+{
+    /// <summary>Collects equations. Linear ones go straight into the matrix, and only the others are differentiated.</summary>
+    public sealed class Builder(int capacity = 0)
+    {
+        private readonly Dictionary<string, int> columns = new(capacity);
+        private readonly List<string> names = new(capacity), labels = [];
+        private readonly List<double> offsets = [];
+        private readonly List<int> leaks = [];
+        private readonly List<(int Row, Expression Residual)> nonlinear = [];
+        private readonly SparseRows.Builder linear = new(2 * capacity);
+
+        /// <summary>A variable's column; a new name takes the next one.</summary>
+        public int Column(string name)
+        {
+            if (!columns.TryAdd(name, names.Count))
+                return columns[name];
+            names.Add(name);
+            return names.Count - 1;
+        }
+
+        /// <summary>Adds the variable of a leak, or returns null if the model has one of that name itself.</summary>
+        public string? AddLeak(string place)
+        {
+            string name = $"leak at {place}";
+            if (columns.ContainsKey(name))
+                return null;
+            leaks.Add(Column(name));
+            return name;
+        }
+
+        /// <summary>Adds Σ coefficient·variable + offset = 0. The terms are reordered, and may repeat a column.</summary>
+        public void AddLinear(string label, List<(int Column, double Coefficient)> terms, double offset = 0)
+        {
+            terms.Sort();
+            for (int i = 0; i < terms.Count;)
+            {
+                (int column, double sum, double largest) = (terms[i].Column, 0, 0);
+                for (; i < terms.Count && terms[i].Column == column; i++)
+                    (sum, largest) = (sum + terms[i].Coefficient, Math.Max(largest, Math.Abs(terms[i].Coefficient)));
+                if (Math.Abs(sum) > 1e-14 * largest)
+                    linear.Add(column, sum);
+            }
+
+            linear.EndRow();
+            labels.Add(label);
+            offsets.Add(offset);
+        }
+
+        /// <summary>Adds residual = 0.</summary>
+        public void AddNonlinear(string label, Expression residual)
+        {
+            foreach (string name in residual.Names())
+                Column(name);
+            nonlinear.Add((labels.Count, residual));
+            AddLinear(label, []);
+        }
+
+        /// <summary>Adds a user's equation, whose left side exceeds its right by the leak, if one is given.</summary>
+        public void Add(Equation equation, string? leak)
+        {
+            if (equation.Relation != Relation.Equal)
+                throw equation.Error("A balance must be an equality. Name the quantity in an equation of its own, and give that name a bound.");
+            Expression residual = leak is null ? equation.Residual : new Expression.Sum(new(equation.Residual), new(new Expression.Variable(leak), true));
+            if (LinearForm.Of(residual) is not { } form)
+            {
+                if (residual.Leaves().Exists(leaf => leaf is Expression.Derivative))
+                    throw equation.Error("A balance model is steady, so it has no der(...). Use DynamicModel for a plant that moves.");
+                AddNonlinear(equation.Label, residual);
+                return;
+            }
+
+            if (form.Terms.Count == 0)
+                throw equation.Error("This equation has no variable.");
+            if (!double.IsFinite(form.Offset) || !form.Terms.TrueForAll(term => double.IsFinite(term.Coefficient)))
+                throw equation.Error("A number in this equation is infinite or undefined, as after a division by zero.");
+            AddLinear(equation.Label, form.Terms.ConvertAll(term => (Column(term.Name), term.Coefficient)), form.Offset);
+        }
+
+        public Balances Build()
+        {
+            SparseRows matrix = linear.Build(names.Count);
+            SparseConstraints constraints = nonlinear.Count == 0 ? new(matrix, [.. offsets], [], null) : Differentiate(matrix);
+            return new Balances([.. names], columns, [.. labels], constraints, [.. leaks]);
+        }
+
+        private SparseConstraints Differentiate(SparseRows matrix)
+        {
+            var graph = new ExpressionGraph(names);
+            var pattern = new SparseRows.Builder(matrix.Values.Length);
+            List<Node> outputs = [];
+            for (int row = 0, next = 0; row < matrix.RowCount; row++)
+            {
+                for (int at = matrix.Starts[row]; at < matrix.Starts[row + 1]; at++)
+                    pattern.Add(matrix.Columns[at], matrix.Values[at]);
+                if (next < nonlinear.Count && nonlinear[next].Row == row)
+                {
+                    Node residual = graph.Add(nonlinear[next++].Residual);
+                    outputs.Add(residual);
+                    foreach ((int column, Node slope) in graph.Gradient(residual))
+                    {
+                        pattern.Add(column, 0);
+                        outputs.Add(slope);
+                    }
+                }
+
+                pattern.EndRow();
+            }
+
+            return new(pattern.Build(names.Count), [.. offsets], [.. nonlinear.Select(equation => equation.Row)], graph.Compile(outputs));
+        }
+    }
+}

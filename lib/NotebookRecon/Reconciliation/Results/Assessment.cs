@@ -1,0 +1,151 @@
+namespace NotebookRecon;
+
+/// <summary>Every statistic of one reconciled period, as arrays by variable. It keeps no factorisation.</summary>
+internal sealed class Assessment
+{
+    private readonly double[] values, sigmas, z, detectabilities;
+    private readonly VariableClass[] classes;
+    private readonly bool[] isSuspect;
+    private readonly SparseProblem problem;
+
+    public Assessment(SnapshotSolver solver, MethodOutcome outcome)
+    {
+        (Snapshot, problem, SparseSolution solution) = (solver.Snapshot, outcome.Problem, outcome.Solution);
+        (Jacobian, SetsAside) = (solution.At.Jacobian, outcome.Accused is not null);
+        int count = Snapshot.Count;
+        (values, sigmas, z, detectabilities) = (solution.Point[..count], new double[count], new double[count], new double[count]);
+        (classes, isSuspect) = (new VariableClass[count], new bool[count]);
+
+        Projection projection = solution.Projection ?? problem.Project(Jacobian);
+        var checks = new Checks(problem, solution.At, solution.Bounds, projection);
+        double[] biasSigmas = new double[count];
+        for (int j = 0; j < count; j++)
+        {
+            double information = problem.IsMeasured(j) ? projection.Information(j) : 0;
+            Estimate(j, projection, information);
+            biasSigmas[j] = Test(j, checks, checks.Projection == projection && problem.IsMeasured(j) ? information : null);
+        }
+
+        double significance = Snapshot.Setup.Options.Significance;
+        Threshold = Checks.Threshold(significance, z.Count(double.IsFinite));
+        GlobalTest = new GlobalTest(problem.ChiSquare(solution.Point), checks.Projection.Redundancy, significance);
+        InitialTest = solution == solver.LeastSquares ? GlobalTest : TestOfAllMeters(solver, significance);
+        NodalTests = NodalTesting.Of(Snapshot, solution.Point).AsReadOnly();
+
+        string[] names = Snapshot.Setup.Names;
+        for (int j = 0; j < count && !SetsAside; j++)
+            isSuspect[j] = Math.Abs(z[j]) > Threshold;
+        foreach ((int variable, _) in outcome.Accused ?? [])
+            isSuspect[variable] = true;
+        Faults = (outcome.Accused ?? []).OrderByDescending(fault => (float)Math.Abs(z[fault.Variable])).Select(fault => new Fault(
+            names[fault.Variable],
+            Snapshot.Setup.IsLeak[fault.Variable],
+            Snapshot.FaultSize(fault.Variable, values),
+            biasSigmas[fault.Variable],
+            Array.ConvertAll(fault.Alternatives, rival => names[rival]))).ToList().AsReadOnly();
+    }
+
+    public Snapshot Snapshot { get; }
+
+    /// <summary>Whether the method is one that sets meters aside.</summary>
+    public bool SetsAside { get; }
+
+    public bool IsReweighted => !SetsAside && problem != Snapshot.Problem;
+
+    public double Threshold { get; }
+
+    public GlobalTest GlobalTest { get; }
+
+    public GlobalTest InitialTest { get; }
+
+    public IReadOnlyList<NodalTest> NodalTests { get; }
+
+    public IReadOnlyList<Fault> Faults { get; }
+
+    /// <summary>The variables to report: all but the leaks that stayed shut.</summary>
+    public IEnumerable<int> Reported => Enumerable.Range(0, Snapshot.Count).Where(j => !Snapshot.Setup.IsLeak[j] || isSuspect[j]);
+
+    private SparseRows Jacobian { get; }
+
+    public ReconciledValue this[int j] => new(Snapshot.Setup.Names[j], values[j], sigmas[j])
+    {
+        Reading = Snapshot.Readings[j],
+        ReadingSigma = double.IsNaN(Snapshot.Readings[j]) ? double.NaN : Snapshot.Sigmas[j],
+        Class = classes[j],
+        Z = z[j],
+        IsSuspect = isSuspect[j],
+        Detectability = detectabilities[j],
+        Weight = WeightOf(j),
+        IsOnBound = problem.Sigmas[j] > 0 && (values[j] == problem.Lower[j] || values[j] == problem.Upper[j]),
+    };
+
+    /// <summary>A function that gives one variable's covariance with every variable, for one thread.</summary>
+    public Func<int, double[]> Covariances()
+    {
+        Projection projection = problem.Project(Jacobian);
+        return j => [.. projection.Respond([j], [1], arbitraryScale: 0).Take(values.Length).Select((entry, i) => double.IsNaN(sigmas[i] + sigmas[j]) ? double.NaN : entry)];
+    }
+
+    private static GlobalTest TestOfAllMeters(SnapshotSolver solver, double significance)
+    {
+        (SparseProblem all, SparseSolution plain) = (solver.Snapshot.Problem, solver.LeastSquares);
+        return plain.Converged
+            ? new(all.ChiSquare(plain.Point), new Checks(all, plain.At, plain.Bounds, plain.Projection).Projection.Redundancy, significance)
+            : new(double.NaN, 0, significance);
+    }
+
+    private void Estimate(int j, Projection projection, double information)
+    {
+        int fault = Snapshot.FaultColumns[j];
+        sigmas[j] = problem.Sigmas[j] == 0 ? 0 : Math.Sqrt(projection.Variance(j, information));
+        if (double.IsNaN(sigmas[j]))
+            (values[j], classes[j]) = (double.NaN, VariableClass.Unobservable);
+        else if (problem.IsFree(fault < 0 ? j : fault))
+            classes[j] = VariableClass.Observable;
+        else if (problem.Sigmas[j] == 0)
+            classes[j] = VariableClass.Fixed;
+        else
+            classes[j] = projection.IsChecked(fault) ? VariableClass.Redundant : VariableClass.NonRedundant;
+    }
+
+    // Compares the reading with what the other meters make it, and returns the deviation of that difference.
+    private double Test(int j, Checks checks, double? knownInformation)
+    {
+        int fault = Snapshot.FaultColumns[j];
+        (z[j], detectabilities[j]) = (double.NaN, Snapshot.Sigmas[j] > 0 && fault >= 0 ? 0 : double.NaN);
+        if (fault < 0 || !(problem.IsFree(fault) || checks.Projection.IsChecked(fault)))
+            return double.NaN;
+
+        (double nominal, double used) = (Snapshot.Problem.Sigmas[fault], problem.Sigmas[fault]);
+        double difference, deviation;
+        if (problem.IsFree(fault))
+        {
+            (difference, deviation) = (Snapshot.FaultSize(j, values), Math.Sqrt(checks.Projection.Variance(fault, 0) + nominal * nominal));
+        }
+        else
+        {
+            // 1/W is the variance of the difference, with the reading's own part at the weight that it was given.
+            double information = knownInformation ?? checks.Projection.Information(fault);
+            difference = (fault == j && !Snapshot.Setup.IsLeak[j] ? -1 : 1) * checks.Scores[fault] / information;
+            deviation = Math.Sqrt(Math.Max(1 / information - used * used, 0) + nominal * nominal);
+        }
+
+        (z[j], detectabilities[j]) = (difference / deviation, Snapshot.Sigmas[j] > 0 ? Snapshot.Sigmas[j] / deviation : double.NaN);
+
+        // A robust method widens a correlated meter's whitened errors, which then hide its bias from this test.
+        if (IsReweighted && Snapshot.IsCorrelated(j))
+            z[j] = double.MaxMagnitude(z[j], Snapshot.FaultSize(j, values) / Snapshot.Sigmas[j]);
+        return deviation;
+    }
+
+    private double WeightOf(int j)
+    {
+        int fault = Snapshot.FaultColumns[j];
+        if (double.IsNaN(Snapshot.Readings[j]))
+            return double.NaN;
+        if (fault < 0 || problem.IsFree(fault))
+            return fault < 0 ? 1 : 0;
+        int noise = Snapshot.NoiseColumn(j);
+        return problem.Sigmas[noise] > 0 ? Math.Pow(Snapshot.Problem.Sigmas[noise] / problem.Sigmas[noise], 2) : 1;
+    }
+}

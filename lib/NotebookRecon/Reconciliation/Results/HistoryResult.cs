@@ -1,0 +1,113 @@
+using Deedle;
+
+namespace NotebookRecon;
+
+/// <summary>
+/// A reconciled history. Each frame has the history's rows, and starts with its columns of times and text. A row
+/// that could not be solved is a row of gaps.
+/// </summary>
+public sealed class HistoryResult : Result<int>
+{
+    private readonly int[] rows;
+    private readonly Dictionary<int, int> places;
+    private readonly ReconcileResult?[] periods;
+    private readonly string?[] errors;
+    private readonly string[] inputNotes;
+    private readonly Frame<int, string> labels;
+    private IReadOnlyList<string>? notes;
+
+    internal HistoryResult(ReconcileSetup setup, Frame<int, string> history, ReconcileResult?[] periods, string?[] errors, string[] inputNotes)
+    {
+        (Setup, rows, this.periods, this.errors, this.inputNotes) = (setup, [.. history.RowKeys], periods, errors, inputNotes);
+        places = rows.Index().ToDictionary(row => row.Item, row => row.Index);
+        labels = history.Columns[history.ColumnKeys.Zip(history.ColumnTypes)
+            .Where(column => setup.Find(column.First) < 0 && (column.Second == typeof(string) || column.Second == typeof(DateTime) || column.Second == typeof(DateTimeOffset)))
+            .Select(column => column.First).ToArray()];
+    }
+
+    /// <summary>The history's row numbers.</summary>
+    public IReadOnlyList<int> Rows => rows.AsReadOnly();
+
+    /// <summary>Why each row that could not be solved failed, by row number.</summary>
+    public IReadOnlyDictionary<int, string> Failures => rows.Zip(errors).Where(row => row.Second is not null).ToDictionary(row => row.First, row => row.Second ?? "");
+
+    /// <summary>The estimates, a column for each variable.</summary>
+    public Frame<int, string> Estimates => FrameOf(value => value.Value);
+
+    /// <summary>The estimates' standard deviations, a column for each variable.</summary>
+    public Frame<int, string> Sigmas => FrameOf(value => value.Sigma);
+
+    /// <summary>Each row's global test (<c>statistic</c>, <c>degrees_of_freedom</c>, <c>p_value</c>, <c>passed</c>), <c>suspects</c> and <c>error</c>.</summary>
+    public Frame<int, string> Tests => WithLabels(new FrameBuilder<int>(rows)
+        .Add("statistic", periods.Select(period => period?.GlobalTest.Statistic ?? double.NaN))
+        .Add("degrees_of_freedom", periods.Select(period => period?.GlobalTest.DegreesOfFreedom ?? double.NaN))
+        .Add("p_value", periods.Select(period => period?.GlobalTest.PValue ?? double.NaN))
+        .Add("passed", periods.Select(period => period?.GlobalTest.Passed ?? false))
+        .Add("suspects", periods.Select(period => string.Join(", ", period?.Suspects.Select(suspect => suspect.Name) ?? [])))
+        .Add("error", errors.Select(error => error ?? "")));
+
+    /// <inheritdoc/>
+    public override string Verdict
+    {
+        get
+        {
+            ReconcileResult[] solved = [.. periods.OfType<ReconcileResult>()];
+            string count = solved.Length == rows.Length ? Phrase.Count(rows.Length, "period") : $"{solved.Length} of {Phrase.Count(rows.Length, "period")}";
+            string verdict = $"Reconciled {count}; the raw readings fail the global test in {solved.Count(period => !period.InitialTest.Passed)}";
+            string[] suspects = [.. solved.SelectMany(period => period.Suspects).CountBy(suspect => suspect.Name)
+                .OrderByDescending(suspect => suspect.Value).ThenBy(suspect => suspect.Key, StringComparer.Ordinal)
+                .Take(3).Select(suspect => $"{suspect.Key} ({Phrase.Count(suspect.Value, "period")})")];
+            return suspects.Length == 0 ? $"{verdict}, and no meter is suspect." : $"{verdict}, and most often suspect: {Phrase.List(suspects)}.";
+        }
+    }
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<string> Notes => notes ??= [.. Setup.Notes, .. inputNotes, .. Describe()];
+
+    internal ReconcileSetup Setup { get; }
+
+    /// <summary>The history's columns of times and text.</summary>
+    internal Frame<int, string> Labels => labels;
+
+    /// <summary>Each row's result in order; null where it failed.</summary>
+    internal IReadOnlyList<ReconcileResult?> Periods => periods;
+
+    /// <summary>One period in full, by its row number.</summary>
+    /// <exception cref="InputException">The history has no such row, or the row could not be solved.</exception>
+    public ReconcileResult this[int row] => places.TryGetValue(row, out int place)
+        ? periods[place] ?? throw new InputException($"Row {row} could not be reconciled. {errors[place]}")
+        : throw new InputException($"The history has no row {row}; its rows run from {rows[0]} to {rows[^1]}.");
+
+    /// <summary>Any figure of every variable in every period, as in <c>FrameOf(value => value.Z)</c>.</summary>
+    public Frame<int, string> FrameOf(Func<ReconciledValue, double> figure)
+    {
+        var frame = new FrameBuilder<int>(rows);
+        HashSet<string> accused = [.. periods.SelectMany(period => period?.Faults ?? []).Select(fault => fault.Name)];
+        foreach (int j in Enumerable.Range(0, Setup.Names.Length).Where(j => !Setup.IsLeak[j] || accused.Contains(Setup.Names[j])))
+            frame.Add(Setup.Names[j], periods.Select(period => period is null ? double.NaN : figure(period.Assessment[j])));
+        return WithLabels(frame);
+    }
+
+    /// <summary>The estimates.</summary>
+    public override Frame<int, string> ToFrame() => Estimates;
+
+    private Frame<int, string> WithLabels(FrameBuilder<int> builder)
+    {
+        Frame<int, string> frame = builder.Build();
+        string[] kept = [.. labels.ColumnKeys.Except(frame.ColumnKeys)];
+        return kept.Length == 0 ? frame : labels.Columns[kept].Join(frame);
+    }
+
+    private IEnumerable<string> Describe()
+    {
+        IReadOnlyDictionary<int, string> failures = Failures;
+        if (failures.Count > 0)
+            yield return $"{Phrase.Count(failures.Count, "row")} could not be solved ({Phrase.List(failures.Keys.Select(row => $"{row}"))}). In the first: {failures.First().Value}";
+        string[] open = [.. Setup.Names
+            .Select((name, j) => (name, Count: periods.Count(period => period is not null && double.IsNaN(period.Assessment[j].Value))))
+            .Where(variable => variable.Count > 0)
+            .Select(variable => $"{variable.name} in {Phrase.Count(variable.Count, "row")}")];
+        if (open.Length > 0)
+            yield return $"Unobservable, and so a gap: {Phrase.List(open)}.";
+    }
+}

@@ -1,0 +1,70 @@
+namespace NotebookRecon;
+
+/// <summary>A reconciliation's outcome in words.</summary>
+internal static class ReconcileWording
+{
+    private const int MostInVerdict = 6;
+
+    public static string Name(VariableClass kind) => kind switch
+    {
+        VariableClass.Redundant => "redundant",
+        VariableClass.NonRedundant => "non-redundant",
+        VariableClass.Observable => "observable",
+        VariableClass.Unobservable => "unobservable",
+        _ => "fixed",
+    };
+
+    /// <summary>By falling |z|; meters whose tests differ only by rounding go by name.</summary>
+    public static IEnumerable<ReconciledValue> WorstFirst(IEnumerable<ReconciledValue> values) =>
+        values.OrderByDescending(value => (float)Math.Abs(value.Z)).ThenBy(value => value.Name, StringComparer.Ordinal);
+
+    public static string Verdict(ReconcileResult result)
+    {
+        GlobalTest test = result.GlobalTest;
+        string agreement = test.Passed ? "agree with the balances" : "do not agree with the balances";
+        if (result.Faults.Count > 0)
+        {
+            string found = result.Faults.Count == 1 ? $"One fault was found: {result.Faults[0]}"
+                : $"{Phrase.Count(result.Faults.Count, "fault")} were found, in {Phrase.List(result.Faults.Select(fault => fault.Name), MostInVerdict)}";
+            return test.DegreesOfFreedom == 0 ? $"{found}; no check is left on the other readings." : $"{found}; the other readings {agreement} ({test}).";
+        }
+
+        if (test.DegreesOfFreedom == 0)
+            return "No reading is checked by the others, so none is adjusted and no fault could be seen.";
+        IReadOnlyList<ReconciledValue> suspects = result.Suspects;
+        string named = $"the {(suspects.Count == 1 ? "suspect is" : "suspects are")} {WithZ(suspects, MostInVerdict)}";
+        if (suspects.Count > 0 && result.Assessment.IsReweighted)
+            return $"At their robust weights the readings {agreement} ({test}); {named}.";
+        if (suspects.Count > 0)
+            return test.Passed ? $"As a whole the readings {agreement} ({test}), but {named}." : $"The readings {agreement} ({test}); {named}.";
+        return test.Passed ? $"The readings {agreement} ({test})."
+            : $"The readings {agreement} ({test}), yet no one meter stands out; the likeliest suspects are {WithZ(WorstFirst(result.Values.Where(value => double.IsFinite(value.Z))).Take(3), 3)}.";
+    }
+
+    public static IEnumerable<string> Notes(ReconcileResult result)
+    {
+        Snapshot snapshot = result.Assessment.Snapshot;
+        foreach (Fault fault in result.Faults.Count > 1 ? result.Faults.Take(20) : [])
+            yield return $"{(fault.IsLeak ? "It seems that " : "")}{fault}.";
+        if (result.Faults.Count > 20)
+            yield return $"Faults lists all {Phrase.Count(result.Faults.Count, "fault")}.";
+        if (result.Faults.Any(fault => fault.Alternatives.Count > 0))
+            yield return "The balances cannot tell a fault from its alternatives, and the estimates assume the first. Check each of them on site.";
+        if (result.Suspects.Count > 1 && result.Assessment is { SetsAside: false, IsReweighted: false })
+            yield return "Least squares spreads one fault over its neighbours. Method.Select() finds which meters to set aside.";
+
+        if (Names(value => value.Class == VariableClass.Unobservable) is { Length: > 0 } open)
+            yield return $"Unobservable, and so NaN: {open}. Measure or fix more variables there.";
+        if (Names(value => value.Class == VariableClass.NonRedundant) is { Length: > 0 } alone && result.GlobalTest.DegreesOfFreedom > 0)
+            yield return $"No other meter checks {alone}, so a fault there would go unseen.";
+        if (Names(value => value.IsOnBound) is { Length: > 0 } bounded)
+            yield return $"On a bound: {bounded}.";
+        if (Enumerable.Range(0, snapshot.Count).Where(snapshot.IsRelativeZero).Select(j => snapshot.Setup.Names[j]).ToArray() is { Length: > 0 } zeros)
+            yield return $"A sigma in per cent of a zero reading is zero, so {Phrase.List(zeros)} cannot be adjusted, only set aside. Give an absolute sigma if that is not meant.";
+
+        string Names(Func<ReconciledValue, bool> test) => Phrase.List(result.Values.Where(test).Select(value => value.Name), 20);
+    }
+
+    private static string WithZ(IEnumerable<ReconciledValue> values, int most) =>
+        Phrase.List(values.Select(value => $"{value.Name} (z = {Phrase.Number(value.Z, 3)})"), most);
+}

@@ -1,0 +1,85 @@
+using Deedle;
+
+namespace NotebookRecon;
+
+/// <summary>Matches a history's columns to the meters, and reconciles its rows.</summary>
+internal sealed class HistoryRun
+{
+    private readonly Frame<int, string> history;
+    private readonly ReconcileSetup setup;
+    private readonly int[] rows;
+
+    // By variable; null where the frame has no such column.
+    private readonly double[]?[] readings, sigmas;
+
+    public HistoryRun(BalanceModel model, Frame<int, string> history, Meter[] meters, Method method, ReconcileOptions options)
+    {
+        (this.history, rows) = (history, [.. history.RowKeys]);
+        if (rows.Length == 0)
+            throw new InputException("The history has no rows.");
+        if (options.Sigmas is { } given && !given.RowKeys.SequenceEqual(rows))
+            throw new InputException($"The frame of sigmas must have the history's rows, but it has {Phrase.Count(given.RowCount, "row")} for the history's {rows.Length:D}, or other row numbers.");
+
+        // A tag that has its sigmas in the frame needs no meter.
+        HashSet<string> columns = [.. history.ColumnKeys], withSigmas = [.. options.Sigmas?.ColumnKeys ?? []];
+        BalanceModel solved = model.ForTags(columns.Concat(meters.Select(meter => meter?.Tag ?? "")).Distinct());
+        IEnumerable<string> implied = solved.Variables.Where(withSigmas.Contains).Except(meters.Select(meter => meter?.Tag ?? ""));
+        setup = new ReconcileSetup(model, [.. meters, .. implied.Select(Meter.Unmeasured)], method, options);
+        if (solved.Variables.Where(name => columns.Contains(name) && (setup.Find(name) < 0 || setup.Meters[setup.Find(name)] is null)).ToArray() is { Length: > 0 } bare)
+            throw new InputException($"The history has readings of {Phrase.List(bare)}, but no sigma is given for them. Add a meter for each, or Meter.Unmeasured(tag) to ignore its column.");
+
+        sigmas = Array.ConvertAll(setup.Meters, meter => meter is not null && withSigmas.Contains(meter.Tag) ? options.Sigmas?.Numbers(meter.Tag) : null);
+        readings = [.. setup.Meters.Select((meter, j) => meter is null || (sigmas[j] is null && double.IsNaN(meter.SigmaAt(1))) ? null
+            : meter.SigmaAt(1) == 0 && !double.IsNaN(meter.Value) && !columns.Contains(meter.Tag) ? [.. rows.Select(_ => meter.Value)]
+            : history.Numbers(meter.Tag))];
+    }
+
+    public HistoryResult Run()
+    {
+        var periods = new ReconcileResult?[rows.Length];
+        var errors = new Exception?[rows.Length];
+        Parallel.For(0, rows.Length, i =>
+        {
+            try
+            {
+                periods[i] = ReconcileRow(i);
+            }
+            catch (Exception error) when (error is InputException or SolveException)
+            {
+                errors[i] = error;
+            }
+        });
+
+        // When no row can be solved, the cause is in the model or the meters rather than in a period.
+        if (Array.TrueForAll(periods, period => period is null) && errors[0] is { } first)
+        {
+            string message = $"No row of the history could be reconciled. In row {rows[0]}: {first.Message}";
+            throw first is SolveException failed ? new SolveException(failed.Reason, message) : new InputException(message, first);
+        }
+
+        return new HistoryResult(setup, history, periods, [.. errors.Select(error => error?.Message)], [.. Describe()]);
+    }
+
+    private ReconcileResult ReconcileRow(int i)
+    {
+        (double[] y, double[] sigma) = (new double[readings.Length], new double[readings.Length]);
+        for (int j = 0; j < y.Length; j++)
+        {
+            y[j] = readings[j]?[i] ?? double.NaN;
+            sigma[j] = sigmas[j]?[i] is { } own && !double.IsNaN(own) ? own : setup.Meters[j]?.SigmaAt(y[j]) ?? double.NaN;
+        }
+
+        return setup.Reconcile(y, sigma);
+    }
+
+    private IEnumerable<string> Describe()
+    {
+        (string Tag, int Gaps)[] gaps = [.. readings.Select((column, j) => (setup.Names[j], Gaps: column?.Count(double.IsNaN) ?? 0)).Where(tag => tag.Gaps > 0).OrderByDescending(tag => tag.Gaps)];
+        if (gaps.Length > 0)
+            yield return $"{Phrase.Count(gaps.Sum(tag => (long)tag.Gaps), "gap")} counted as unmeasured: {Phrase.List(gaps.Select(tag => $"{tag.Gaps} in {tag.Tag}"))}.";
+
+        IEnumerable<string> numeric = history.ColumnKeys.Zip(history.ColumnTypes).Where(column => column.Second == typeof(double)).Select(column => column.First);
+        if (numeric.Where(name => setup.Find(name) is var j && (j < 0 || readings[j] is null)).ToArray() is { Length: > 0 } unused)
+            yield return $"These columns have no meter with a sigma, and were not reconciled: {Phrase.List(unused)}.";
+    }
+}

@@ -1,0 +1,131 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// What stays the same from one period to the next: the equations, each variable's meter, and the method. A meter
+/// that is in no equation takes a column after the model's own.
+/// </summary>
+internal sealed class ReconcileSetup
+{
+    private readonly Dictionary<string, int> strayColumns = [];
+    private readonly bool foundComponents;
+    private readonly Lazy<List<string>> notes;
+    private readonly Lazy<int[]> byName;
+
+    public ReconcileSetup(BalanceModel model, Meter[] meters, Method method, ReconcileOptions options)
+    {
+        if (Array.FindIndex(meters, meter => string.IsNullOrWhiteSpace(meter?.Tag)) is >= 0 and var nameless)
+            throw new InputException($"Meter number {nameless + 1} has no tag.");
+        (Model, Method, Options) = (model.ForTags(meters.Select(meter => meter.Tag)), method, options.Validated());
+        (Balances, foundComponents) = (Model.CompiledFor(method), Model != model);
+
+        Meter?[] own = new Meter?[Balances.Names.Length];
+        List<Meter> strays = [];
+        foreach (Meter meter in meters)
+        {
+            Validate(meter);
+            if (!Balances.Columns.TryGetValue(meter.Tag, out int column))
+                strays.Add(meter);
+            else
+                own[column] = own[column] is null ? meter : throw Duplicate(meter);
+        }
+
+        strays.Sort((a, b) => string.CompareOrdinal(a.Tag, b.Tag));
+        foreach (Meter stray in strays.Where(stray => !strayColumns.TryAdd(stray.Tag, own.Length + strayColumns.Count)))
+            throw Duplicate(stray);
+
+        Meters = strays.Count == 0 ? own : [.. own, .. strays];
+        Names = strays.Count == 0 ? Balances.Names : [.. Balances.Names, .. strays.Select(stray => stray.Tag)];
+        Constraints = strays.Count == 0 ? Balances.Constraints : Balances.Constraints.Extend(Names.Length, []);
+        Lower = Array.ConvertAll(Meters, meter => meter?.Lower ?? double.NegativeInfinity);
+        Upper = Array.ConvertAll(Meters, meter => meter?.Upper ?? double.PositiveInfinity);
+        Softness = Array.Exists(meters, meter => meter.Softness > 0) ? Array.ConvertAll(Meters, meter => meter?.Softness ?? 0) : null;
+        IsLeak = new bool[Names.Length];
+        Array.ForEach(Balances.Leaks, column => IsLeak[column] = true);
+        Correlations = options.Correlations.Count == 0 ? null : new CorrelatedErrors(options.Correlations, this);
+        notes = new(() => [.. DescribeModel()]);
+        byName = new(() => [.. Enumerable.Range(0, Names.Length).OrderBy(column => Names[column], StringComparer.Ordinal)]);
+    }
+
+    /// <summary>The model, with any components that the meters' tags implied.</summary>
+    public BalanceModel Model { get; }
+
+    public Method Method { get; }
+
+    public ReconcileOptions Options { get; }
+
+    public Balances Balances { get; }
+
+    /// <summary>The equations over all of <see cref="Names"/>.</summary>
+    public SparseConstraints Constraints { get; }
+
+    public string[] Names { get; }
+
+    public Meter?[] Meters { get; }
+
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    public double[]? Softness { get; }
+
+    public bool[] IsLeak { get; }
+
+    public CorrelatedErrors? Correlations { get; }
+
+    /// <summary>The columns in an order that no file's order affects, for breaking ties.</summary>
+    public int[] ColumnsByName => byName.Value;
+
+    /// <summary>What the user should know about how the meters fit the model.</summary>
+    public IReadOnlyList<string> Notes => notes.Value;
+
+    /// <summary>A variable's column, or −1.</summary>
+    public int Find(string name) => Balances.Columns.TryGetValue(name, out int column) ? column : strayColumns.GetValueOrDefault(name, -1);
+
+    public int ColumnOf(string name) => Find(name) is >= 0 and var column
+        ? column
+        : throw new InputException($"Neither the model nor the meters have a variable '{name}'.{Phrase.Suggestion(name, Names)}");
+
+    /// <summary>Reconciles one period, given a reading and a sigma for each column; a NaN reading is none.</summary>
+    public ReconcileResult Reconcile(double[] readings, double[] sigmas)
+    {
+        var solver = new SnapshotSolver(new Snapshot(this, readings, sigmas));
+        return new ReconcileResult(new Assessment(solver, Method.Apply(solver)));
+    }
+
+    private static void Validate(Meter meter)
+    {
+        if (meter.Problem() is { } problem)
+            throw new InputException($"Meter '{meter.Tag}': {problem}");
+        if (!(meter.Softness >= 0 && double.IsFinite(meter.Softness)))
+            throw new InputException($"Meter '{meter.Tag}': its softness must be zero or a positive number, but it is {Phrase.Number(meter.Softness)}.");
+    }
+
+    private static InputException Duplicate(Meter meter) => new(
+        $"The tag '{meter.Tag}' has two meters. Remove one, or give the second a tag of its own and add an equation that makes them equal.");
+
+    private IEnumerable<string> DescribeModel()
+    {
+        const int MostNamed = 10;
+        if (foundComponents)
+            yield return $"The meters' tags make {Phrase.List(Model.Flowsheet?.Components ?? [])} a balanced component of every stream; WithComponents sets the list.";
+        if (Model.Flowsheet is { Components: null or [] } flows && (flows.Splitters.Count > 0 || flows.GradeTotal is not null))
+            yield return "Splitters and sums of grades have no effect, since no component is balanced.";
+        if (Model.Flowsheet?.DeadEnds().ToArray() is { Length: > 0 } deadEnds)
+            yield return $"Nothing enters, or nothing leaves, {Phrase.List(deadEnds)}, so the flows there must add up to zero. Check the spelling; the outside world is an empty end.";
+
+        bool[] isUsed = new bool[Names.Length];
+        Array.ForEach(Constraints.Pattern.Columns, column => isUsed[column] = true);
+        int[] unused = [.. Enumerable.Range(0, Names.Length).Where(column => !isUsed[column] && Meters[column] is not null)];
+        string[] unmetered = [.. Balances.Names.Where((_, column) => Meters[column] is null && !IsLeak[column])];
+        foreach (string tag in unused.Take(MostNamed).Select(column => Names[column]))
+        {
+            // A typo leaves the variable that was meant without a meter, so those come first.
+            string hint = Phrase.Suggestion(tag, unmetered) is { Length: > 0 } likely ? likely
+                : Phrase.Nearest(tag, Balances.Names.Where(name => name != tag), Math.Max(2, tag.Length / 2)) is { } nearest ? $" The nearest name in the model is '{nearest}'." : "";
+            yield return $"The meter '{tag}' is in no equation, so no balance checks it.{hint}";
+        }
+
+        if (unused.Length > MostNamed)
+            yield return $"Also in no equation: {Phrase.List(unused.Skip(MostNamed).Select(column => Names[column]))}.";
+    }
+}

@@ -1,0 +1,114 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// One period's readings as a least-squares problem with independent errors. A correlated meter's variable x becomes
+/// free, and gains the equation x + b + σ·C·z = y, in which z is measured as 0 ± 1 and the bias b is fixed at zero.
+/// </summary>
+internal sealed class Snapshot
+{
+    private readonly SparseRows? root;
+
+    public Snapshot(ReconcileSetup setup, double[] readings, double[] sigmas)
+    {
+        (Setup, Readings, Sigmas) = (setup, readings, sigmas);
+        (int[] correlated, root) = setup.Correlations?.Among(j => !double.IsNaN(readings[j]) && sigmas[j] > 0) ?? ([], null!);
+        int columns = Count + 2 * correlated.Length;
+        Problem = new SparseProblem(
+            setup.Constraints, new double[columns], new double[columns], Padded(setup.Lower, double.NegativeInfinity), Padded(setup.Upper, double.PositiveInfinity))
+        {
+            Softness = setup.Softness is null ? null : Padded(setup.Softness, 0),
+        };
+
+        FaultColumns = new int[Count];
+        for (int j = 0; j < Count; j++)
+            Place(j);
+        if (root is not null && correlated.Length > 0)
+            Problem = Problem with { Constraints = setup.Constraints.Extend(columns, [.. correlated.Select((j, i) => Untangle(j, i, root))]) };
+
+        double[] Padded(double[] values, double padding) => columns == Count ? values : [.. values, .. Enumerable.Repeat(padding, columns - Count)];
+    }
+
+    public ReconcileSetup Setup { get; }
+
+    /// <summary>The number of named variables, which come first among the problem's columns.</summary>
+    public int Count => Readings.Length;
+
+    /// <summary>y; NaN for an unmeasured variable.</summary>
+    public double[] Readings { get; }
+
+    public double[] Sigmas { get; }
+
+    public SparseProblem Problem { get; }
+
+    /// <summary>For each variable, the column to free if it is faulty; −1 for one that cannot be.</summary>
+    public int[] FaultColumns { get; }
+
+    public bool IsCorrelated(int variable) => FaultColumns[variable] >= Count;
+
+    /// <summary>The column that carries a meter's own noise: the variable itself, or its z.</summary>
+    public int NoiseColumn(int variable) => root is not null && IsCorrelated(variable) ? FaultColumns[variable] + root.RowCount : variable;
+
+    /// <summary>A zero reading with a sigma in per cent, which is exact unless its meter is dead.</summary>
+    public bool IsRelativeZero(int variable) => Readings[variable] == 0 && Sigmas[variable] == 0 && Setup.Meters[variable]?.RelativeSigma > 0;
+
+    /// <summary>How much too high a meter reads, or how much a leak loses, at a point.</summary>
+    public double FaultSize(int variable, double[] point) => Setup.IsLeak[variable] ? point[variable] : Readings[variable] - point[variable];
+
+    /// <summary>The problem with these variables' readings set aside, or their leaks opened.</summary>
+    public SparseProblem Without(IEnumerable<int> variables)
+    {
+        double[] sigmas = [.. Problem.Sigmas];
+        foreach (int variable in variables)
+            sigmas[FaultColumns[variable]] = double.PositiveInfinity;
+        return Problem with { Sigmas = sigmas };
+    }
+
+    /// <summary>aᵀ·V·a, the variance of a combination of readings.</summary>
+    public double VarianceOf(ReadOnlySpan<int> variables, ReadOnlySpan<double> weights)
+    {
+        double variance = 0;
+        Dictionary<int, double>? shared = null;
+        for (int i = 0; i < variables.Length; i++)
+        {
+            double term = Setup.IsLeak[variables[i]] ? 0 : weights[i] * Sigmas[variables[i]];
+            if (root is null || !IsCorrelated(variables[i]))
+            {
+                variance += term * term;
+                continue;
+            }
+
+            shared ??= [];
+            int row = FaultColumns[variables[i]] - Count;
+            for (int at = root.Starts[row]; at < root.Starts[row + 1]; at++)
+                shared[root.Columns[at]] = shared.GetValueOrDefault(root.Columns[at]) + term * root.Values[at];
+        }
+
+        return variance + (shared?.Values.Sum(term => term * term) ?? 0);
+    }
+
+    private void Place(int j)
+    {
+        (double reading, double sigma) = Setup.IsLeak[j] ? (0, 0) : (Readings[j], Sigmas[j]);
+        if (double.IsNaN(reading))
+        {
+            (Problem.Sigmas[j], FaultColumns[j]) = (double.PositiveInfinity, -1);
+            return;
+        }
+
+        if (!(sigma == 0 || sigma is > 1e-100 and < 1e100))
+            throw new InputException($"'{Setup.Names[j]}' has a reading, but its sigma is {(double.IsNaN(sigma) ? "missing" : Phrase.Number(sigma))}. Give it one between 1e-100 and 1e100, or 0 to fix the value.");
+        if (sigma == 0 && (reading < Setup.Lower[j] || reading > Setup.Upper[j]))
+            throw new InputException($"'{Setup.Names[j]}' is fixed at {Phrase.Number(reading)}, outside its bounds of {Phrase.Number(Setup.Lower[j])} to {Phrase.Number(Setup.Upper[j])}.");
+        (Problem.Targets[j], Problem.Sigmas[j], FaultColumns[j]) = (reading, sigma, sigma > 0 || Setup.IsLeak[j] || IsRelativeZero(j) ? j : -1);
+    }
+
+    private (IEnumerable<(int, double)> Terms, double Offset) Untangle(int j, int row, SparseRows factor)
+    {
+        int firstNoise = Count + factor.RowCount;
+        (Problem.Sigmas[j], Problem.Sigmas[firstNoise + row], FaultColumns[j]) = (double.PositiveInfinity, 1, Count + row);
+        List<(int, double)> terms = [(j, 1), (Count + row, 1)];
+        for (int at = factor.Starts[row]; at < factor.Starts[row + 1]; at++)
+            terms.Add((firstNoise + factor.Columns[at], Sigmas[j] * factor.Values[at]));
+        return (terms, -Readings[j]);
+    }
+}

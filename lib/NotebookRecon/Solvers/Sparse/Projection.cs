@@ -1,0 +1,185 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// The factorised problem: minimise Σ (δⱼ/σⱼ)² subject to A·δ = r, where σ is 0 for a fixed variable and infinite for
+/// a free one. It gives the solution for any r, and that solution's statistics. An instance is for one thread.
+/// </summary>
+internal sealed class Projection
+{
+    private readonly double[] sigmas, measuredSigmas;
+    private readonly FreeVariables free;
+    private readonly RedundantRows redundant;
+    private SparseVector? combination, image;
+
+    public Projection(SparseRows matrix, double[] sigmas, FactorPattern.Cache patterns)
+    {
+        (Matrix, this.sigmas) = (matrix, sigmas);
+        measuredSigmas = Array.ConvertAll(sigmas, sigma => double.IsInfinity(sigma) ? 0 : sigma);
+        Scales = ColumnScales.Of(matrix, sigmas);
+        free = new FreeVariables(matrix, sigmas, Scales);
+        redundant = RedundantRows.Of(free, measuredSigmas, patterns);
+    }
+
+    public SparseRows Matrix { get; }
+
+    /// <summary>See <see cref="ColumnScales"/>.</summary>
+    public double[] Scales { get; }
+
+    /// <summary>The number of independent checks on the readings.</summary>
+    public int Redundancy => redundant.Factor.Rank;
+
+    /// <summary>Independent equations among the variables that are not free, each scaled to unit variance.</summary>
+    public SparseRows Basis => redundant.Basis;
+
+    /// <summary>Whether the equations would notice a change in this variable alone.</summary>
+    public bool IsChecked(int column) => redundant.ByColumn.ColumnsOf(column).Length > 0;
+
+    /// <summary>Whether this is a free variable that the equations leave to be chosen.</summary>
+    public bool IsArbitrary(int column) => double.IsInfinity(sigmas[column]) && !free.IsSolvedFor(column);
+
+    /// <summary>δ. Arbitrary variables stay where they are, and contradictory equations are passed over.</summary>
+    public double[] Solve(ReadOnlySpan<double> side)
+    {
+        double[] reduced = Reduce(side), changes = Weigh(redundant.Gather(reduced));
+        for (int column = 0; column < changes.Length; column++)
+            changes[column] *= measuredSigmas[column] * measuredSigmas[column];
+        free.BackSubstitute(changes, reduced);
+        return changes;
+    }
+
+    /// <summary>d = Bᵀ·H⁻¹·r, the pull on each variable that is not free; δⱼ = σⱼ²·dⱼ.</summary>
+    public double[] Scores(ReadOnlySpan<double> side) => Weigh(redundant.Gather(Reduce(side)));
+
+    /// <summary>Wⱼⱼ = bⱼᵀ·H⁻¹·bⱼ, the variance of a score.</summary>
+    public double Information(int column) =>
+        redundant.Factor.InverseForm(redundant.ByColumn.ColumnsOf(column), redundant.ByColumn.ValuesOf(column));
+
+    /// <summary>A column of W = Bᵀ·H⁻¹·B, the covariance of the scores.</summary>
+    public double[] InformationColumn(int column)
+    {
+        double[] side = new double[Basis.RowCount];
+        AddSignature(side, column, 1);
+        return Weigh(side);
+    }
+
+    /// <summary>The variance of a variable's estimate; NaN when it is unobservable.</summary>
+    /// <param name="column">The variable.</param>
+    /// <param name="information">Its <see cref="Information"/>.</param>
+    public double Variance(int column, double information)
+    {
+        double variance = sigmas[column] * sigmas[column];
+        (double prior, double explained) = double.IsFinite(variance) ? (variance, variance * (variance * information)) : SplitVariance(column);
+        if (!(prior - explained < 1e-10 * Math.Min(redundant.Factor.Condition, 1e8) * prior))
+            return prior - explained;
+
+        // The difference has lost its digits, so sum the squares of the estimate's weights on the readings instead.
+        double[] covariances = Respond([column], [1], arbitraryScale: 0);
+        return Enumerable.Range(0, sigmas.Length).Where(j => measuredSigmas[j] > 0).Sum(j => Math.Pow(covariances[j] / sigmas[j], 2));
+    }
+
+    /// <summary>Σ·f: how every estimate gives way to forces f on some variables, Σ being the estimates' covariance.</summary>
+    /// <param name="columns">The variables that are pushed.</param>
+    /// <param name="forces">How hard each is pushed.</param>
+    /// <param name="arbitraryScale">The sigma lent to each arbitrary variable, in units of its scale.</param>
+    public double[] Respond(ReadOnlySpan<int> columns, ReadOnlySpan<double> forces, double arbitraryScale)
+    {
+        SparseVector pushed = InTermsOfReadings(columns, forces);
+        double[] side = new double[Basis.RowCount];
+        foreach (int column in pushed.Indices)
+            AddSignature(side, column, -pushed[column] * measuredSigmas[column] * measuredSigmas[column]);
+        double[] changes = Weigh(side);
+        foreach (int column in pushed.Indices)
+            changes[column] += pushed[column];
+        for (int column = 0; column < changes.Length; column++)
+        {
+            double sigma = IsArbitrary(column) ? arbitraryScale * Scales[column] : measuredSigmas[column];
+            changes[column] *= sigma * sigma;
+        }
+
+        free.BackSubstitute(changes, []);
+        return changes;
+    }
+
+    /// <summary>The changes in all variables that go with these changes in the arbitrary ones.</summary>
+    public double[] ArbitraryPart(double[] changes)
+    {
+        double[] part = [.. changes.Select((change, column) => IsArbitrary(column) ? change : 0)];
+        free.BackSubstitute(part, []);
+        return part;
+    }
+
+    /// <summary>Equations, and fixed variables in them, that cannot hold together; null when there are none.</summary>
+    /// <param name="side">r.</param>
+    /// <param name="tolerances">For each equation, a residual that is only rounding.</param>
+    public (int[] Rows, int[] FixedColumns)? FindContradiction(ReadOnlySpan<double> side, double[] tolerances)
+    {
+        if (redundant.ClosedRows.Length == 0)
+            return null;
+        (double[] reduced, double[] allowed) = (Reduce(side), [.. tolerances]);
+        free.Elimination.ApplyToSizes(allowed);
+        redundant.Elimination.ApplyToSizes(allowed);
+        foreach (int row in redundant.ClosedRows.Where(row => Math.Abs(reduced[row]) > allowed[row]))
+        {
+            var origin = new SparseVector(Matrix.RowCount);
+            origin.Add(row, 1);
+            redundant.Elimination.TraceBack(origin);
+            free.Elimination.TraceBack(origin);
+            return ([.. origin.Indices.Where(i => origin[i] != 0).Order()], [.. redundant.Reduced.ColumnsOf(row).ToArray().Where(j => sigmas[j] == 0)]);
+        }
+
+        return null;
+    }
+
+    // A free variable is g·y for readings y, so its variance is gᵀ·V·g − tᵀ·H⁻¹·t with t = B·V·g.
+    private (double Prior, double Explained) SplitVariance(int column)
+    {
+        SparseVector weights = InTermsOfReadings([column], [1]), seen = image ??= new SparseVector(Basis.RowCount);
+        seen.Clear();
+        double prior = 0;
+        foreach (int j in weights.Indices)
+        {
+            if (weights[j] != 0 && IsArbitrary(j))
+                return (double.NaN, double.NaN);
+            double covariance = weights[j] * measuredSigmas[j] * measuredSigmas[j];
+            prior += weights[j] * covariance;
+            for (int at = redundant.ByColumn.Starts[j]; at < redundant.ByColumn.Starts[j + 1]; at++)
+                seen.Add(redundant.ByColumn.Columns[at], covariance * redundant.ByColumn.Values[at]);
+        }
+
+        return (prior, redundant.Factor.InverseForm([.. seen.Indices], [.. seen.Indices.Select(row => seen[row])]));
+    }
+
+    private SparseVector InTermsOfReadings(ReadOnlySpan<int> columns, ReadOnlySpan<double> weights)
+    {
+        combination ??= new SparseVector(sigmas.Length);
+        combination.Clear();
+        for (int i = 0; i < columns.Length; i++)
+            combination.Add(columns[i], weights[i]);
+        free.Substitute(combination);
+        return combination;
+    }
+
+    private void AddSignature(double[] side, int column, double factor)
+    {
+        for (int at = redundant.ByColumn.Starts[column]; at < redundant.ByColumn.Starts[column + 1]; at++)
+            side[redundant.ByColumn.Columns[at]] += factor * redundant.ByColumn.Values[at];
+    }
+
+    // The second elimination leaves the first one's pivot rows alone, so one vector serves both.
+    private double[] Reduce(ReadOnlySpan<double> side)
+    {
+        double[] reduced = [.. side];
+        free.Elimination.Apply(reduced);
+        redundant.Elimination.Apply(reduced);
+        return reduced;
+    }
+
+    private double[] Weigh(double[] basisSide)
+    {
+        redundant.Factor.Solve(basisSide);
+        double[] scores = new double[sigmas.Length];
+        for (int column = 0; column < scores.Length; column++)
+            scores[column] = redundant.ByColumn.Dot(column, basisSide);
+        return scores;
+    }
+}

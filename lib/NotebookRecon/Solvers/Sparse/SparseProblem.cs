@@ -1,0 +1,63 @@
+namespace NotebookRecon;
+
+/// <summary>Minimise Σ ((xⱼ − targetⱼ)/σⱼ)² subject to c(x) = 0 and lower ≤ x ≤ upper.</summary>
+/// <param name="Constraints">c.</param>
+/// <param name="Targets">The readings; that of a free variable is not used.</param>
+/// <param name="Sigmas">0 fixes a variable at its target, and infinity frees it.</param>
+/// <param name="Lower">The lower bounds.</param>
+/// <param name="Upper">The upper bounds.</param>
+internal sealed record SparseProblem(SparseConstraints Constraints, double[] Targets, double[] Sigmas, double[] Lower, double[] Upper)
+{
+    /// <summary>For each variable, the width of its bounds' edges (see <see cref="SoftBounds"/>); null when all are hard.</summary>
+    public double[]? Softness { get; init; }
+
+    public int Count => Targets.Length;
+
+    public bool IsFree(int column) => double.IsInfinity(Sigmas[column]);
+
+    public bool IsMeasured(int column) => Sigmas[column] > 0 && !IsFree(column);
+
+    /// <summary>The targets, with free variables taken from a point.</summary>
+    public double[] Origin(double[] point)
+    {
+        double[] origin = new double[Count];
+        for (int column = 0; column < origin.Length; column++)
+            origin[column] = IsFree(column) ? point[column] : Targets[column];
+        return origin;
+    }
+
+    /// <summary>Moves a point inside the bounds and onto the fixed values, in place.</summary>
+    public double[] Clamp(double[] point)
+    {
+        for (int column = 0; column < point.Length; column++)
+            point[column] = Sigmas[column] == 0 ? Targets[column] : Math.Clamp(point[column], Lower[column], Upper[column]);
+        return point;
+    }
+
+    public double ChiSquare(double[] point)
+    {
+        double sum = 0;
+        for (int column = 0; column < point.Length; column++)
+        {
+            double adjustment = IsMeasured(column) ? (point[column] - Targets[column]) / Sigmas[column] : 0;
+            sum += adjustment * adjustment;
+        }
+
+        return sum;
+    }
+
+    /// <summary>The largest difference between two points in a measured variable, in sigmas, beyond rounding.</summary>
+    public double Distance(double[] first, double[] second)
+    {
+        double largest = 0;
+        for (int column = 0; column < first.Length; column++)
+        {
+            if (IsMeasured(column))
+                largest = Math.Max(largest, (Math.Abs(first[column] - second[column]) - 1e-13 * Math.Abs(first[column])) / Sigmas[column]);
+        }
+
+        return largest;
+    }
+
+    public Projection Project(SparseRows jacobian) => new(jacobian, Sigmas, Constraints.Patterns);
+}

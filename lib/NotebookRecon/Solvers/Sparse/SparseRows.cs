@@ -1,0 +1,82 @@
+namespace NotebookRecon;
+
+/// <summary>A sparse matrix stored row by row. A column appears at most once in a row, in any order.</summary>
+internal sealed class SparseRows(int[] starts, int[] columns, double[] values, int columnCount)
+{
+    /// <summary>Row i takes up the places from Starts[i] to just before Starts[i + 1].</summary>
+    public int[] Starts => starts;
+
+    public int[] Columns => columns;
+
+    public double[] Values => values;
+
+    public int RowCount => starts.Length - 1;
+
+    public int ColumnCount => columnCount;
+
+    public ReadOnlySpan<int> ColumnsOf(int row) => columns.AsSpan(starts[row], starts[row + 1] - starts[row]);
+
+    public Span<double> ValuesOf(int row) => values.AsSpan(starts[row], starts[row + 1] - starts[row]);
+
+    public SparseRows WithValues(double[] newValues) => new(starts, columns, newValues, columnCount);
+
+    public double Dot(int row, ReadOnlySpan<double> vector)
+    {
+        double sum = 0;
+        for (int at = starts[row], end = starts[row + 1]; at < end; at++)
+            sum += values[at] * vector[columns[at]];
+        return sum;
+    }
+
+    /// <summary>The transpose, in whose rows the columns rise.</summary>
+    public SparseRows Transpose()
+    {
+        int[] newStarts = new int[columnCount + 1];
+        foreach (int column in columns)
+            newStarts[column + 1]++;
+        for (int column = 0; column < columnCount; column++)
+            newStarts[column + 1] += newStarts[column];
+
+        (int[] next, int[] rows, double[] moved) = (newStarts[..^1], new int[columns.Length], new double[columns.Length]);
+        for (int row = 0; row < RowCount; row++)
+        {
+            for (int at = starts[row]; at < starts[row + 1]; at++)
+            {
+                int place = next[columns[at]]++;
+                (rows[place], moved[place]) = (row, values[at]);
+            }
+        }
+
+        return new SparseRows(newStarts, rows, moved, RowCount);
+    }
+
+    /// <summary>Collects a matrix one row at a time.</summary>
+    public sealed class Builder(int capacity = 0)
+    {
+        private readonly List<int> starts = [0];
+        private readonly List<int> columns = new(capacity);
+        private readonly List<double> values = new(capacity);
+
+        public int RowCount => starts.Count - 1;
+
+        /// <summary>Starts from the rows of a matrix.</summary>
+        public static Builder From(SparseRows matrix)
+        {
+            var builder = new Builder(matrix.Columns.Length);
+            builder.starts.AddRange(matrix.Starts.AsSpan(1));
+            builder.columns.AddRange(matrix.Columns);
+            builder.values.AddRange(matrix.Values);
+            return builder;
+        }
+
+        public void Add(int column, double value)
+        {
+            columns.Add(column);
+            values.Add(value);
+        }
+
+        public void EndRow() => starts.Add(columns.Count);
+
+        public SparseRows Build(int columnCount) => new([.. starts], [.. columns], [.. values], columnCount);
+    }
+}
