@@ -85,15 +85,15 @@ public sealed partial class BalanceModel
         new(Flowsheet, [.. this.equations, .. EquationParser.Parse(equations)], Flowsheet is null ? Compiled.Names : null);
 
     /// <summary>This flowsheet with a balance for exactly these components; with none, only flows are balanced.</summary>
-    public BalanceModel WithComponents(params string[] components)
+    public BalanceModel WithComponents(params IReadOnlyList<string> components)
     {
-        if (Array.Exists(components, string.IsNullOrWhiteSpace) || components.Distinct().Count() != components.Length)
+        if (components.Any(string.IsNullOrWhiteSpace) || components.Distinct().Count() != components.Count)
             throw new InputException($"Each component needs a name of its own, but they are {Phrase.List(components.Select(name => $"'{name}'"))}.");
         return new(RequireFlowsheet("Components") with { Components = [.. components] }, equations);
     }
 
     /// <summary>This flowsheet, in which the outlets of each of these units have the composition of its feed.</summary>
-    public BalanceModel WithSplitters(params string[] units)
+    public BalanceModel WithSplitters(params IReadOnlyList<string> units)
     {
         Flowsheet flowsheet = RequireFlowsheet("Splitters");
         foreach (string name in units)

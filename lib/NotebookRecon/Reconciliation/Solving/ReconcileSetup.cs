@@ -95,9 +95,9 @@ internal sealed class ReconcileSetup
     private static void Validate(Meter meter)
     {
         if (meter.Problem() is { } problem)
-            throw new InputException($"Meter '{meter.Tag}': {problem}");
+            throw new InputException(problem);
         if (!(meter.Softness >= 0 && double.IsFinite(meter.Softness)))
-            throw new InputException($"Meter '{meter.Tag}': its softness must be zero or a positive number, but it is {Phrase.Number(meter.Softness)}.");
+            throw new InputException($"Meter '{meter.Tag}' has a softness of {Phrase.Number(meter.Softness)}. Give a positive one, or 0 for hard bounds.");
     }
 
     private static InputException Duplicate(Meter meter) => new(

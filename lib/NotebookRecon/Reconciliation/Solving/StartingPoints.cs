@@ -136,6 +136,6 @@ internal sealed class StartingPoints
         ulong hash = (ulong)seed;
         foreach (char letter in snapshot.Setup.Names[column])
             hash = (hash ^ letter) * 0x100000001B3;
-        return 2 * new SplitMix(hash).NextDouble() - 1;
+        return new SplitMix((long)hash).Uniform(-1, 1);
     }
 }
