@@ -11,45 +11,69 @@ internal sealed class ParameterCovariance
     // The share of a parameter that may lie along such a direction and still be only rounding.
     private const double Entangled = 1e-5;
 
-    private readonly double[,] entries;
+    private const double Negligible = 1e-150;
 
-    private ParameterCovariance(double[,] entries, int rank) => (this.entries, Rank) = (entries, rank);
+    // The covariance is Σ a·aᵀ over the axes. The blind directions have length 1 once each entry is times its norm.
+    private readonly double[][] axes, blind;
+    private readonly double[] norms;
+    private readonly bool[] lost;
+
+    private ParameterCovariance(double[][] axes, double[][] blind, double[] norms)
+    {
+        (this.axes, this.blind, this.norms) = (axes, blind, norms);
+        lost = [.. norms.Select((norm, j) => blind.Sum(way => Math.Pow(way[j] * norm, 2)) > Entangled * Entangled)];
+    }
 
     /// <summary>How many independent combinations of the parameters the data determine.</summary>
-    public int Rank { get; }
+    public int Rank => axes.Length;
 
     /// <summary>The parameters that can change, alone or together, without changing any residual.</summary>
-    public IEnumerable<int> Unidentifiable => Enumerable.Range(0, entries.GetLength(0)).Where(j => double.IsNaN(entries[j, j]));
+    public IEnumerable<int> Unidentifiable => Enumerable.Range(0, lost.Length).Where(j => lost[j]);
 
-    public double this[int i, int j] => entries[i, j];
-
-    public double Sigma(int j) => Math.Sqrt(entries[j, j]);
+    public double this[int i, int j] => lost[i] || lost[j] ? double.NaN : axes.Sum(axis => axis[i] * axis[j]);
 
     /// <summary>Inverts RᵀR by the singular values of R, which is n × n and stored column by column.</summary>
     public static ParameterCovariance FromRoot(double[] root, int n, Func<int, bool> isFixed)
     {
         double[] norms = [.. Enumerable.Range(0, n).Select(j => Householder.Norm(root.AsSpan(j * n, n)))];
+        bool[] felt = [.. norms.Select(norm => norm > Negligible && double.IsFinite(norm))];
+        norms = [.. norms.Select((norm, j) => felt[j] ? norm : Negligible)];
         int[] free = [.. Enumerable.Range(0, n).Where(j => !isFixed(j))];
-        var entries = new double[n, n];
         if (free.Length == 0)
-            return new(entries, 0);
+            return new([], [], norms);
 
-        double Scaled(int i, int j) => norms[j] > 1e-150 && double.IsFinite(norms[j]) ? root[j * n + i] / norms[j] : 0;
+        double Scaled(int i, int j) => felt[j] ? root[j * n + i] / norms[j] : 0;
         var svd = Matrix<double>.Build.Dense(n, free.Length, (i, a) => Scaled(i, free[a])).Svd();
-        (Vector<double> values, Matrix<double> directions) = (svd.S, svd.VT);
-        int rank = values.Count(value => value > Singular * values[0]);
-        bool[] lost = [.. free.Select((_, a) => Householder.Norm(directions.Column(a).ToArray().AsSpan(rank)) > Entangled)];
-        for (int a = 0; a < free.Length; a++)
+        int rank = svd.S.Count(value => value > Singular * svd.S[0]);
+        double[][] directions = [.. free.Select(_ => new double[n])];
+        for (int k = 0; k < free.Length; k++)
         {
-            for (int b = 0; b < free.Length; b++)
-            {
-                double sum = 0;
-                for (int k = 0; k < rank; k++)
-                    sum += directions[k, a] * directions[k, b] / (values[k] * values[k]);
-                entries[free[a], free[b]] = lost[a] || lost[b] ? double.NaN : sum / norms[free[a]] / norms[free[b]];
-            }
+            foreach ((int a, int j) in free.Index())
+                directions[k][j] = k >= rank ? svd.VT[k, a] / norms[j] : felt[j] ? svd.VT[k, a] / svd.S[k] / norms[j] : 0;
         }
 
-        return new(entries, rank);
+        return new(directions[..rank], directions[rank..], norms);
+    }
+
+    public double Sigma(int j) => Math.Sqrt(this[j, j]);
+
+    /// <summary>
+    /// The variance of a function of the parameters, given its gradient. The data may determine such a function
+    /// even where they do not determine its parameters; where they do not, this is NaN.
+    /// </summary>
+    public double VarianceOf(ReadOnlySpan<double> gradient)
+    {
+        double variance = 0, size = 0;
+        foreach (double[] axis in axes)
+            variance += Math.Pow(Householder.Dot(axis, gradient), 2);
+        for (int j = 0; j < norms.Length; j++)
+            size = Math.Max(size, Math.Abs(gradient[j]) / norms[j]);
+        foreach (double[] way in blind)
+        {
+            if (Math.Abs(Householder.Dot(way, gradient)) > Entangled * size)
+                return double.NaN;
+        }
+
+        return variance;
     }
 }

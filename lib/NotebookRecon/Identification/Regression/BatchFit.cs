@@ -1,0 +1,182 @@
+namespace NotebookRecon;
+
+/// <summary>A block's estimate from all its readings, and how the search for it ended.</summary>
+internal sealed record BatchSolution(BlockEstimate Estimate, Termination Termination, int Iterations, bool StartWasMoved);
+
+/// <summary>
+/// Fits one block to a table. Where σ is unknown it is estimated in turn with θ, so that outputs in different units
+/// count by their precision, and a robust loss knows what a large residual is.
+/// </summary>
+internal sealed class BatchFit
+{
+    private const int MostRounds = 60;
+    private const double SettledScale = 1e-5;
+
+    private readonly RegressionBlock block;
+    private readonly SampleTable samples;
+    private readonly ReadingSet[] sets;
+    private readonly LeastSquaresSettings settings;
+    private readonly Loss loss;
+    private int iterations;
+
+    public BatchFit(RegressionBlock block, SampleTable samples, FitOptions options)
+    {
+        (this.block, this.samples, loss) = (block, samples, options.Loss);
+        settings = block.Bounds with { MaxIterations = options.MaxIterations };
+        sets = [.. block.Outputs.Select(output =>
+            new ReadingSet(output, samples.Used(output).Select(i => samples.Readings[output.Index][i])))];
+    }
+
+    private int ReadingCount => sets.Sum(set => set.Readings.Count);
+
+    private IEnumerable<ReadingSet> OfUnknownNoise => sets.Where(set => set.Output.Sigma is null);
+
+    public BatchSolution Solve()
+    {
+        double[] start = StartInDomain();
+        foreach (ReadingSet set in OfUnknownNoise)
+            set.Scale = sets.Length == 1 ? 1 : Math.Max(Spread(set), set.LeastScale());
+        LeastSquaresSolution solution = FirstDescent(start);
+        if (sets.Length > 1)
+            solution = Alternate(solution, Loss.Squared);
+        if (loss != Loss.Squared)
+            solution = Robustly(solution, start);
+
+        ParameterCovariance covariance = solution.Covariance();
+        double[] noise = [.. sets.Select(set => set.Output.Sigma ?? EstimateNoise(set, solution, loss))];
+        var estimate = new BlockEstimate(block, solution.X, covariance, VarianceFactor(solution.X, covariance.Rank), noise);
+        return new(estimate, solution.Termination, iterations, !start.SequenceEqual(block.Start()));
+    }
+
+    private static double Spread(ReadingSet set)
+    {
+        double mean = set.Readings.Average(reading => reading.Value);
+        return Math.Sqrt(set.Readings.Average(reading => Math.Pow(reading.RootWeight * (reading.Value - mean), 2)));
+    }
+
+    private double[] StartInDomain()
+    {
+        double[] start = block.Start(), moved = block.Start();
+        (RegressionOutput Output, int Row)[] Undefined(double[] theta) =>
+        [
+            .. from output in block.Outputs
+               from i in samples.Used(output)
+               where !double.IsFinite(Math.Pow(output.Predict(theta, samples.Samples[i]), 2))
+               select (output, i),
+        ];
+
+        (RegressionOutput Output, int Row)[] failures = Undefined(start);
+        foreach ((RegressionOutput output, int i) in failures)
+            block.StepIntoDomain(output, samples.Samples[i], moved);
+        if (failures.Length == 0 || Undefined(moved).Length == 0)
+            return moved;
+
+        RegressionOutput first = failures[0].Output;
+        int[] rows = [.. failures.Where(failure => failure.Output == first).Select(failure => samples.Rows[failure.Row])];
+        throw new SolveException(Termination.NotFinite, first.Line.Error(
+            $"At the parameters' starts this is NaN or overflows in {SampleTable.NameRows(rows)}. Look there for a division "
+            + "by zero, a large exponent, or the root or logarithm of a negative number; change the starts or drop the rows.").Message);
+    }
+
+    // Cautious and bold steps fail on different problems, so a doubtful end gets a second opinion.
+    private LeastSquaresSolution FirstDescent(double[] start)
+    {
+        LeastSquaresSolution cautious = Descend(start, settings);
+        if (cautious.Termination == Termination.NotFinite)
+            throw new SolveException(Termination.NotFinite, "The squared residuals overflow at the start. Rescale the data or the starts.");
+        if (cautious.Termination == Termination.Converged && cautious.Covariance().Rank == block.Size)
+            return cautious;
+        LeastSquaresSolution bold = Descend(start, settings with { Cautious = false });
+        return bold.Cost < (1 - 1e-9) * cautious.Cost ? bold : cautious;
+    }
+
+    private LeastSquaresSolution Descend(double[] start, LeastSquaresSettings how)
+    {
+        LeastSquaresSolution solution = LevenbergMarquardt.Minimize(new StackedReadings(sets), start, how);
+        iterations += solution.Iterations;
+        return solution;
+    }
+
+    private LeastSquaresSolution Alternate(LeastSquaresSolution solution, Loss current)
+    {
+        for (int round = 0; round < MostRounds; round++)
+        {
+            double change = Rescale(solution, current);
+            solution = Descend(solution.X, settings with { Loss = current });
+            if (change < SettledScale)
+                break;
+        }
+
+        return solution;
+    }
+
+    // Returns the largest relative change.
+    private double Rescale(LeastSquaresSolution solution, Loss current)
+    {
+        double change = 0;
+        foreach ((ReadingSet set, double noise) in OfUnknownNoise.Select(set => (set, EstimateNoise(set, solution, current))).ToList())
+        {
+            double scale = double.IsNaN(noise) ? set.Scale : Math.Max(noise, set.LeastScale());
+            (change, set.Scale) = (Math.Max(change, Math.Abs(scale / set.Scale - 1)), scale);
+        }
+
+        return change;
+    }
+
+    // A loss that lets go of far readings has several minima. One search comes from least squares by way of the
+    // convex Huber loss, the other from a fit that up to half the readings cannot move.
+    private LeastSquaresSolution Robustly(LeastSquaresSolution plain, double[] start)
+    {
+        LeastSquaresSolution near = Alternate(Alternate(plain, Loss.Huber()), loss);
+        double[] nearScales = [.. sets.Select(set => set.Scale)];
+        double[] resistant = ResistantStart.Find(sets, [start, near.X], settings);
+        LeastSquaresSolution far = Alternate(plain with { X = resistant }, loss);
+
+        double CostAtLesserScale(LeastSquaresSolution solution) => sets.Zip(nearScales, (set, other) =>
+            set.Residuals(solution.X).Sum(residual => loss.Cost(residual * Math.Max(1, set.Scale / other)))).Sum();
+        if (CostAtLesserScale(far) < CostAtLesserScale(near))
+            return far;
+        foreach ((ReadingSet set, double scale) in sets.Zip(nearScales))
+            set.Scale = scale;
+        return near;
+    }
+
+    private double EstimateNoise(ReadingSet set, LeastSquaresSolution solution, Loss current)
+    {
+        double[] residuals = set.Residuals(solution.X);
+        if (current != Loss.Squared)
+            return set.Scale * ResistantStart.Scale(residuals, block.Size * residuals.Length / ReadingCount);
+        double freedom = residuals.Length - Leverage(set, solution);
+        return freedom > 1e-3 ? set.Scale * Householder.Norm(residuals) / Math.Sqrt(freedom) : double.NaN;
+    }
+
+    // How many degrees of freedom the fit takes from one output: the trace of its part of the hat matrix.
+    private double Leverage(ReadingSet set, LeastSquaresSolution solution)
+    {
+        ParameterCovariance covariance = solution.Covariance();
+        if (sets.Length == 1)
+            return covariance.Rank;
+        double[] slopes = new double[block.Size];
+        return set.Readings.Sum(reading =>
+        {
+            set.Output.Linearize(solution.X, reading.Sample, slopes);
+            double variance = covariance.VarianceOf(slopes) * Math.Pow(reading.RootWeight / set.Scale, 2);
+            return double.IsNaN(variance) ? 0 : variance;
+        });
+    }
+
+    // Huber's Σψ²/(m − p) ÷ mean(ψ′)², times mean(w) since the solver's root is of JᵀWJ. For squares it is RSS/(m − p).
+    private double VarianceFactor(double[] theta, int rank)
+    {
+        const double Step = 1e-4;
+        bool anyStated = sets.Any(set => set.Output.Sigma is not null);
+        if (ReadingCount <= rank || (anyStated && loss == Loss.Squared))
+            return anyStated ? 1 : double.NaN;
+
+        double[] residuals = [.. sets.SelectMany(set => set.Residuals(theta))];
+        double Pull(double u) => u * loss.Weight(u);
+        double slope = loss == Loss.Squared ? 1 : residuals.Average(u => (Pull(u + Step) - Pull(u - Step)) / (2 * Step));
+        double factor = residuals.Sum(u => Pull(u) * Pull(u)) / (residuals.Length - rank) * residuals.Average(loss.Weight) / (slope * slope);
+        return anyStated ? Math.Max(factor, 1) : factor;
+    }
+}

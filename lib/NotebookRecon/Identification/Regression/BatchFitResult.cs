@@ -1,0 +1,85 @@
+using Deedle;
+using MathNet.Numerics.Distributions;
+
+namespace NotebookRecon;
+
+/// <summary>The parameters that fit all the rows of a table best.</summary>
+public sealed class BatchFitResult : RegressionResult
+{
+    private const double OutlierSigmas = 4, Significance = 0.001;
+
+    private readonly Loss loss;
+    private readonly bool startWasMoved;
+
+    internal BatchFitResult(CompiledRegression model, SampleTable samples, BatchSolution[] solutions, FitOptions options)
+        : base(new FittedRegression(model, [.. solutions.Select(solution => solution.Estimate)]), samples)
+    {
+        loss = options.Loss;
+        startWasMoved = solutions.Any(solution => solution.StartWasMoved);
+        Termination = solutions.Max(solution => solution.Termination);
+        Iterations = solutions.Sum(solution => solution.Iterations);
+    }
+
+    /// <summary>Why the search ended. Unless it converged, the parameters are only the best that were found.</summary>
+    public Termination Termination { get; }
+
+    /// <summary>How many times the model was linearised on all its rows.</summary>
+    public int Iterations { get; }
+
+    /// <summary>The weight ρ′(r)/r that the loss leaves each reading: 1 counts in full, and 0 not at all.</summary>
+    public Frame<int, string> RobustWeights =>
+        ByOutput(output => Standardized(output).Select(u => double.IsNaN(u) ? u : loss.Weight(u)));
+
+    /// <inheritdoc/>
+    public override string Verdict => Termination switch
+    {
+        Termination.Converged when loss != Loss.Squared => $"Fitted {Extent} with the {loss} loss, leaving {Outcome}",
+        Termination.Converged => $"Fitted {Extent}, leaving {Outcome}",
+        Termination.IterationLimit => $"The fit of {Extent} did not converge within its iterations, and has {Outcome}",
+        _ => $"The fit of {Extent} did not converge: it stalled at {Outcome}",
+    };
+
+    /// <summary>
+    /// The rows whose reading of an output is over 4 standard deviations from the fit. Under least squares a gross
+    /// error drags the fit and swells σ, and may so hide; a robust loss shows it.
+    /// </summary>
+    public IReadOnlyList<int> Outliers(string output) => [.. OutlierPlaces(OutputNamed(output)).Select(i => Samples.Rows[i])];
+
+    internal IEnumerable<int> OutlierPlaces(RegressionOutput output) =>
+        Standardized(output).Index().Where(entry => Math.Abs(entry.Item) > OutlierSigmas).Select(entry => entry.Index);
+
+    private protected override IEnumerable<string> MethodNotes()
+    {
+        if (Termination == Termination.IterationLimit)
+            yield return "Try other starts, bound the parameters that run away, or raise MaxIterations.";
+        else if (Termination != Termination.Converged)
+            yield return "No step lowers the cost, as happens at a kink or at the edge of the model's domain. Try bounds or other starts.";
+        if (startWasMoved)
+            yield return "The model was not defined on every row at the starts, so they were first moved into its domain.";
+
+        foreach (RegressionOutput output in Fit.Model.Outputs)
+        {
+            if (Outliers(output.Name) is { Count: > 0 } rows)
+            {
+                string advice = loss == Loss.Squared ? " A robust Loss would resist them." : "";
+                yield return $"'{output.Name}' has {Phrase.Count(rows.Count, "reading")} over 4σ from the fit: {SampleTable.NameRows(rows)}.{advice}";
+            }
+
+            double[] residuals = [.. Standardized(output).Where(double.IsFinite)];
+            double squares = residuals.Sum(u => u * u * loss.Weight(u));
+            if (output.Sigma is not null && ChiSquared.CDF(residuals.Length, squares) > 1 - Significance)
+            {
+                yield return $"The residuals of '{output.Name}' are {Phrase.Number(Math.Sqrt(squares / residuals.Length), 3)} times "
+                    + "its stated Sigma: either that or the model is wrong, and the parameters' sigmas are too small.";
+            }
+        }
+    }
+
+    private IEnumerable<double> Standardized(RegressionOutput output)
+    {
+        Reading[] readings = Samples.Readings[output.Index];
+        double rounding = new ReadingSet(output, Samples.Used(output).Select(i => readings[i])).LeastScale();
+        double noise = Math.Max(Fit.Noise(output), rounding);
+        return ResidualsOf(output).Select((residual, i) => residual * readings[i].RootWeight / noise);
+    }
+}

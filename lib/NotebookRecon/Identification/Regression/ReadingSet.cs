@@ -1,0 +1,65 @@
+using System.Runtime.InteropServices;
+
+namespace NotebookRecon;
+
+/// <summary>Readings of one output, as the residuals √w·(g(u, θ) − y)/σ of a least-squares problem.</summary>
+internal class ReadingSet(RegressionOutput output, IEnumerable<Reading> readings)
+{
+    public RegressionOutput Output => output;
+
+    public List<Reading> Readings { get; } = [.. readings];
+
+    /// <summary>The σ that the residuals are divided by.</summary>
+    public double Scale { get; set; } = output.Sigma ?? 1;
+
+    public virtual int ResidualCount => Readings.Count;
+
+    /// <summary>Writes the residuals and, unless the span is empty, ∂rᵢ/∂θⱼ to <c>[j * stride + i]</c>.</summary>
+    public virtual void Evaluate(ReadOnlySpan<double> theta, Span<double> residuals, Span<double> jacobian, int stride)
+    {
+        Span<double> slopes = stackalloc double[theta.Length];
+        ReadOnlySpan<Reading> all = CollectionsMarshal.AsSpan(Readings);
+        for (int i = 0; i < all.Length; i++)
+        {
+            (double[] sample, double value, double factor) = (all[i].Sample, all[i].Value, FactorOf(i, all[i]) / Scale);
+            if (jacobian.IsEmpty)
+            {
+                residuals[i] = factor * (output.Predict(theta, sample) - value);
+                continue;
+            }
+
+            residuals[i] = factor * (output.Linearize(theta, sample, slopes) - value);
+            for (int j = 0; j < slopes.Length; j++)
+                jacobian[j * stride + i] = factor * slopes[j];
+        }
+    }
+
+    public double[] Residuals(ReadOnlySpan<double> theta)
+    {
+        double[] residuals = new double[ResidualCount];
+        Evaluate(theta, residuals, [], 0);
+        return residuals;
+    }
+
+    /// <summary>The least σ to divide by, below which the residuals of an exact fit are only rounding.</summary>
+    public double LeastScale()
+    {
+        const double Rounding = 1e-12;
+        double[] sizes = [.. Readings.Select(reading => Math.Abs(reading.RootWeight * reading.Value)).Where(size => size > 0)];
+        return Rounding * (sizes.Length == 0 ? 1 : MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(sizes));
+    }
+
+    protected virtual double FactorOf(int index, in Reading reading) => reading.RootWeight;
+}
+
+/// <summary>The residuals of several outputs, one after another.</summary>
+internal sealed class StackedReadings(IReadOnlyList<ReadingSet> sets) : ILeastSquaresProblem
+{
+    public int ResidualCount { get; } = sets.Sum(set => set.ResidualCount);
+
+    public void Evaluate(ReadOnlySpan<double> x, Span<double> residuals, Span<double> jacobian)
+    {
+        for (int i = 0, first = 0; i < sets.Count; first += sets[i++].ResidualCount)
+            sets[i].Evaluate(x, residuals[first..], jacobian.IsEmpty ? [] : jacobian[first..], ResidualCount);
+    }
+}

@@ -1,0 +1,24 @@
+namespace NotebookRecon;
+
+/// <summary>Options of <see cref="RegressionModel.FitRecursive"/> and of a <see cref="RecursiveEstimator"/>.</summary>
+public sealed record RecursiveOptions
+{
+    /// <summary>
+    /// What is known of the outputs' noise. For an output that is not listed, the default method estimates σ, and
+    /// the Kalman filters take σ = 1.
+    /// </summary>
+    public IReadOnlyList<OutputNoise> Noise { get; init => field = OutputNoise.Checked(value); } = [];
+
+    /// <summary>
+    /// λ, in (0, 1]. A sample that is i steps old has the weight λⁱ, so the estimate follows drifting parameters with
+    /// a memory of about 1/(1 − λ) samples. The default of 1 forgets nothing. A gap is not a step.
+    /// </summary>
+    public double Forgetting
+    {
+        get;
+        init => field = value is > 0 and <= 1
+            ? value
+            : throw new InputException(
+                $"Forgetting must be above 0 and at most 1; got {Phrase.Number(value)}. 0.99 remembers about 100 samples.");
+    } = 1;
+}

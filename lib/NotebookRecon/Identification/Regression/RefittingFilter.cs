@@ -1,0 +1,163 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// Follows the batch fit of all samples so far. Between refits it is a Kalman filter linearised at the last refit;
+/// it refits when that linearisation fails or a bound is met, and from time to time also tries afresh from the start,
+/// since the first few samples may have led it into the wrong valley.
+/// </summary>
+internal sealed class RefittingFilter : RecursiveFilter
+{
+    // The error that linearising may leave in a prediction, as a share of σ/√(readings).
+    private const double LinearEnough = 0.1;
+
+    // A reading that needs θ̂ to move by more sigmas than this just to be defined is itself at fault.
+    private const double PlausibleSigmas = 10;
+
+    private const double RestartGrowth = 1.25;
+    private const int WarmIterations = 25, FreshIterations = 300;
+
+    private readonly ReadingMemory[] memories;
+    private readonly LeastSquaresSettings warm, fresh;
+    private readonly int capacity;
+    private readonly bool anyNoiseStated;
+    private readonly double[] origin, slopes, step, trial;
+    private long samples, nextRestart = 1;
+    private int rank;
+    private bool isLinearized;
+
+    public RefittingFilter(RegressionBlock block, double forgetting, int memory)
+        : base(block, forgetting)
+    {
+        memories = [.. block.Outputs.Select(output => new ReadingMemory(output, block.Size))];
+        warm = block.Bounds with { MaxIterations = WarmIterations, Tolerance = 1e-9 };
+        fresh = warm with { MaxIterations = FreshIterations };
+        (capacity, anyNoiseStated) = (memory, block.Outputs.Any(output => output.Sigma is not null));
+        (origin, slopes, step, trial) = (block.Start(), block.Start(), block.Start(), block.Start());
+    }
+
+    public override bool AssumesUnitNoise => false;
+
+    protected override double VarianceFactor => anyNoiseStated ? 1 : Count > rank ? Information.Leftover / (Count - rank) : double.NaN;
+
+    private double Count => memories.Sum(memory => memory.Count);
+
+    protected override double NoiseOf(int output) => Block.Outputs[output].Sigma ?? EstimateNoise(memories[output]);
+
+    protected override void Update(ReadOnlySpan<int> present, Reading[] readings)
+    {
+        if (Forgetting < 1)
+        {
+            Information.Fade(Math.Sqrt(Forgetting));
+            foreach (ReadingMemory memory in memories)
+                memory.Forget(Forgetting);
+        }
+
+        bool isFull = false, restarts = ++samples >= nextRestart;
+        foreach (int i in present)
+        {
+            memories[i].Add(readings[Block.Outputs[i].Index]);
+            isFull |= memories[i].Readings.Count >= capacity;
+        }
+
+        if (!restarts && !isFull && isLinearized && TryKalmanStep(present))
+            return;
+        if (restarts)
+            nextRestart = (long)Math.Ceiling(RestartGrowth * samples);
+        Refit(restarts);
+        foreach (ReadingMemory memory in memories.Where(memory => memory.Readings.Count >= capacity))
+            memory.Summarize(capacity / 2, Theta, holdAnchors: Forgetting < 1);
+    }
+
+    protected override double[]? Retreat(RegressionOutput output, double[] sample)
+    {
+        double distance = output.DistanceToEdge(Theta, sample, slopes);
+        Information.Whiten(slopes);
+        if (isLinearized && Count > 10 * Block.Size && -distance > PlausibleSigmas * Math.Sqrt(VarianceFactor) * Householder.Norm(slopes))
+            return null;
+
+        isLinearized = false;
+        double[] start = Block.Start();
+        return base.Retreat(output, sample) ?? (output.IsDefined(start, sample) && Guard.Allows(start) ? start : null);
+    }
+
+    private bool TryKalmanStep(ReadOnlySpan<int> present)
+    {
+        foreach (int i in present)
+        {
+            Reading reading = memories[i].Readings[^1];
+            double factor = reading.RootWeight / memories[i].Scale;
+            double error = Block.Outputs[i].Linearize(origin, reading.Sample, step) - reading.Value;
+            Array.Clear(slopes);
+            Vectors.AddScaled(slopes, factor, step);
+            Information.Add(slopes, factor * error);
+        }
+
+        Information.Solve(step);
+        for (int j = 0; j < step.Length; j++)
+            trial[j] = origin[j] + step[j];
+        if (!Information.IsRegular || !Block.Contains(trial) || !Guard.Allows(trial))
+            return false;
+        foreach (int i in present)
+        {
+            if (!IsLinearAt(memories[i], ^1) || !IsLinearAt(memories[i], (int)(samples % memories[i].Readings.Count / 2)))
+                return false;
+        }
+
+        trial.CopyTo(Theta, 0);
+        return true;
+    }
+
+    private bool IsLinearAt(ReadingMemory memory, Index index)
+    {
+        const double Rounding = 1e-13;
+        Reading reading = memory.Readings[index];
+        double linear = memory.Output.Linearize(origin, reading.Sample, slopes) + Householder.Dot(slopes, step);
+        double allowed = LinearEnough * Math.Sqrt(VarianceFactor / Count) * memory.Scale / reading.RootWeight;
+        return Math.Abs(memory.Output.Predict(trial, reading.Sample) - linear) <= allowed + Rounding * Math.Abs(linear);
+    }
+
+    private void Refit(bool restarts)
+    {
+        BalanceOutputs();
+        ILeastSquaresProblem problem = Guard.Around(new StackedReadings(memories));
+        LeastSquaresSolution best = LevenbergMarquardt.Minimize(problem, Theta, warm);
+        if (restarts || best.Termination == Termination.NotFinite)
+        {
+            LeastSquaresSolution other = LevenbergMarquardt.Minimize(problem, Block.Start(), fresh);
+            best = other.Cost < (1 - 1e-6) * best.Cost ? other : best;
+        }
+
+        isLinearized = best.Termination == Termination.Converged;
+        if (best.Termination == Termination.NotFinite)
+            return;
+        best.X.CopyTo(Theta, 0);
+        best.X.CopyTo(origin, 0);
+        best.Root.CopyTo(Information.Root, 0);
+        Array.Clear(Information.Offset);
+        Information.Leftover = 2 * best.Cost + memories.Sum(memory => memory.Leftover);
+        rank = Information.IsRegular ? Block.Size : Information.Covariance().Rank;
+
+        // On a bound the gradient is not zero, so the next step cannot start from a zero offset.
+        isLinearized &= !Block.Parameters.Where((parameter, j) => Theta[j] == parameter.Lower || Theta[j] == parameter.Upper).Any();
+    }
+
+    // Outputs that share parameters count by their precision. Until that can be told, they count by their size.
+    private void BalanceOutputs()
+    {
+        const double EarlyNoise = 0.1;
+        foreach (ReadingMemory memory in memories.Where(memory => memories.Length > 1 && memory.Output.Sigma is null))
+        {
+            double noise = memory.Count > 3 * Block.Size
+                ? EstimateNoise(memory)
+                : EarlyNoise * memory.Readings.Select(reading => Math.Abs(reading.RootWeight * reading.Value)).DefaultIfEmpty().Max();
+            if (noise > 0 && double.IsFinite(noise))
+                memory.Scale = Math.Max(noise, memory.LeastScale());
+        }
+    }
+
+    private double EstimateNoise(ReadingMemory memory)
+    {
+        double squares = Math.Pow(Householder.Norm(memory.Residuals(Theta)), 2) + memory.Leftover;
+        return Count > rank ? memory.Scale * Math.Sqrt(squares / (memory.Count * (1 - rank / Count))) : double.NaN;
+    }
+}

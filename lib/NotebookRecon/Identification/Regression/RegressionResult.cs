@@ -1,0 +1,143 @@
+using Deedle;
+
+namespace NotebookRecon;
+
+/// <summary>The fitted parameters of a <see cref="RegressionModel"/>, and how well they explain the data.</summary>
+public abstract class RegressionResult : Result<string>
+{
+    private const double Inseparable = 0.999;
+
+    private readonly double[][] predictions;
+
+    private protected RegressionResult(FittedRegression fit, SampleTable samples)
+    {
+        (Fit, Samples) = (fit, samples);
+        Parameters = [.. Enumerable.Range(0, fit.Model.Parameters.Length).Select(fit.Parameter)];
+        predictions = [.. fit.Model.Outputs.Select(output => fit.Predict(output, samples.Samples))];
+    }
+
+    /// <summary>The parameters, in the order in which they were given.</summary>
+    public IReadOnlyList<ParameterEstimate> Parameters { get; }
+
+    /// <summary>The outputs, each named by the left side of its equation.</summary>
+    public IReadOnlyList<string> Outputs => [.. Fit.Model.OutputNames];
+
+    /// <summary>g(u, θ̂) with the final parameters: a row per row of the data, and a column per output.</summary>
+    public Frame<int, string> Fitted => ByOutput(output => predictions[output.Index]);
+
+    /// <summary>y − g(u, θ̂) with the final parameters, unweighted; a gap where a row was skipped.</summary>
+    public Frame<int, string> Residuals => ByOutput(ResidualsOf);
+
+    /// <summary>The matrix of <see cref="Correlation"/>, with the parameters' names along both sides.</summary>
+    public Frame<string, string> Correlations => Parameters.Index().Aggregate(
+        new FrameBuilder<string>(Parameters.Select(parameter => parameter.Name)),
+        (frame, column) => frame.Add(column.Item.Name, Parameters.Select((_, row) => Fit.Correlation(row, column.Index))))
+        .Build();
+
+    /// <inheritdoc/>
+    public sealed override IReadOnlyList<string> Notes => field ??=
+    [
+        .. MethodNotes(), .. ParameterNotes(), .. Fit.Model.Outputs.SelectMany(Samples.DescribeOmissions), .. Fit.Model.Notes,
+    ];
+
+    internal FittedRegression Fit { get; }
+
+    internal SampleTable Samples { get; }
+
+    /// <summary>The end of a verdict: each output's RMS, and what is not identifiable.</summary>
+    private protected string Outcome
+    {
+        get
+        {
+            string errors = Outputs is [var only]
+                ? Phrase.Number(Rms(only), 4)
+                : Phrase.List(Outputs.Select(output => $"{Phrase.Number(Rms(output), 4)} in {output}"));
+            string lost = NamesWhere(parameter => !parameter.IsIdentifiable);
+            return $"an RMS residual of {errors}{(lost.Length > 0 ? $"; the data cannot identify {lost}" : "")}.";
+        }
+    }
+
+    /// <summary>"3 parameters to 50 rows".</summary>
+    private protected string Extent =>
+        $"{Phrase.Count(Fit.Model.Blocks.Sum(block => block.Size), "parameter")} to "
+        + Phrase.Count(Fit.Model.Outputs.SelectMany(Samples.Used).Distinct().Count(), "row");
+
+    /// <summary>A parameter by its name.</summary>
+    public ParameterEstimate this[string parameter] => Parameters[Fit.Model.IndexOfParameter(parameter)];
+
+    /// <summary>The correlation of two estimates' errors; NaN if either is fixed or not identifiable.</summary>
+    public double Correlation(string first, string second) =>
+        Fit.Correlation(Fit.Model.IndexOfParameter(first), Fit.Model.IndexOfParameter(second));
+
+    /// <summary>√(mean of the squared <see cref="Residuals"/>) of an output, in its units.</summary>
+    public double Rms(string output)
+    {
+        RegressionOutput named = OutputNamed(output);
+        double[] residuals = ResidualsOf(named);
+        return Math.Sqrt(Samples.Used(named).Average(i => residuals[i] * residuals[i]));
+    }
+
+    /// <summary>σ, the standard deviation of an output's reading of weight 1, as stated or as estimated.</summary>
+    public double NoiseSigma(string output) => Fit.Noise(OutputNamed(output));
+
+    /// <summary>
+    /// Evaluates the fitted model on a table that holds its inputs. Output y gets the columns <c>y</c> and
+    /// <c>y_sigma</c>, which is √(H·P·Hᵀ) and leaves out the noise of a new reading. For <c>log(y)</c>,
+    /// <c>log10(y)</c>, <c>exp(y)</c> or <c>sqrt(y)</c> on the left there is also a column <c>y</c>. A row with a
+    /// missing input, or outside the model's domain, has gaps.
+    /// </summary>
+    public Frame<int, string> Predict(Frame<int, string> data) => Fit.Predict(data);
+
+    /// <summary>A row per parameter, with its value, its standard error and a remark.</summary>
+    public sealed override Frame<string, string> ToFrame() => new FrameBuilder<string>(Parameters.Select(parameter => parameter.Name))
+        .Add("value", Parameters.Select(parameter => parameter.Value))
+        .Add("sigma", Parameters.Select(parameter => parameter.Sigma))
+        .Add("status", Parameters.Select(StatusOf))
+        .Build();
+
+    internal double[] ResidualsOf(RegressionOutput output) => Misses(output, predictions[output.Index]);
+
+    /// <summary>Each reading less its prediction; NaN where the row was skipped.</summary>
+    internal double[] Misses(RegressionOutput output, double[] predicted) => [.. predicted.Select((prediction, i) =>
+        Samples.Omissions[output.Index][i] is null ? Samples.Readings[output.Index][i].Value - prediction : double.NaN)];
+
+    private protected RegressionOutput OutputNamed(string name) =>
+        Fit.Model.Outputs[RegressionEquations.IndexOfOutput(name, Fit.Model.OutputNames)];
+
+    private protected Frame<int, string> ByOutput(Func<RegressionOutput, IEnumerable<double>> column) => Fit.Model.Outputs
+        .Aggregate(new FrameBuilder<int>(Samples.Rows), (frame, output) => frame.Add(output.Name, column(output)))
+        .Build();
+
+    private protected abstract IEnumerable<string> MethodNotes();
+
+    private string StatusOf(ParameterEstimate estimate, int place) => estimate switch
+    {
+        _ when Fit.Model.Parameters[place].Lower == Fit.Model.Parameters[place].Upper => "fixed",
+        { IsIdentifiable: false } => "not identifiable",
+        { IsAtBound: true } => estimate.Value == Fit.Model.Parameters[place].Lower ? "at lower bound" : "at upper bound",
+        _ => "estimated",
+    };
+
+    private string NamesWhere(Func<ParameterEstimate, bool> condition) =>
+        Phrase.List(Parameters.Where(condition).Select(parameter => parameter.Name));
+
+    private IEnumerable<string> ParameterNotes()
+    {
+        if (NamesWhere(parameter => !parameter.IsIdentifiable) is { Length: > 0 } lost)
+            yield return $"Other values of {lost} fit just as well. Fix one with equal bounds, vary the inputs more, or try another start.";
+        if (NamesWhere(parameter => parameter.IsIdentifiable && double.IsNaN(parameter.Sigma)) is { Length: > 0 } unsure)
+            yield return $"Too few readings are left over to estimate the noise, so there is no sigma for {unsure}.";
+        if (NamesWhere(parameter => parameter.IsAtBound && parameter.Sigma != 0) is { Length: > 0 } bounded)
+            yield return $"The fit rests on a bound of {bounded}; the sigmas are those of a fit without bounds.";
+        if (NamesWhere(parameter => !parameter.IsAtBound && parameter.Sigma > Math.Abs(parameter.Value)) is { Length: > 0 } vague)
+            yield return $"The data do not settle even the sign of {vague}: sigma exceeds the value.";
+
+        string pairs = Phrase.List(
+            from i in Enumerable.Range(0, Parameters.Count)
+            from j in Enumerable.Range(i + 1, Parameters.Count - i - 1)
+            where Math.Abs(Fit.Correlation(i, j)) > Inseparable
+            select $"{Parameters[i].Name} with {Parameters[j].Name}");
+        if (pairs.Length > 0)
+            yield return $"Correlations beyond 0.999 tie {pairs}: the data fix each pair far better than either member.";
+    }
+}
