@@ -2,25 +2,17 @@ namespace NotebookRecon;
 
 public sealed partial record Meter
 {
-    /// <summary>Reads a meter table.</summary>
+    /// <summary>
+    /// Reads a meter table: <c>tag,value,sigma</c>, and optionally <c>lower,upper,start</c>. A sigma may be <c>2%</c>
+    /// of the reading, and a <c>half_width</c> column (95 %, or 1.96·σ) may stand for it. A meter with no value is
+    /// unmeasured but keeps its sigma and bounds, for use with a history. <see cref="Table.NotesOf"/> tells what was
+    /// skipped or counted as a gap.
+    /// </summary>
+    /// <inheritdoc cref="Table.Read" path="/param|/exception"/>
     public static IReadOnlyList<Meter> Read(string path, TableOptions? options = null)
     {
-        List<string[]> rows = Table.Rows(path, options);
-        string[]? values = Table.Column(rows, "value"), sigmas = Table.Column(rows, "sigma");
-        string[]? widths = Table.Column(rows, "half_width");
-        string[]? lower = Table.Column(rows, "lower"), upper = Table.Column(rows, "upper");
-        return [.. Table.Column(rows, "tag")!.Select((tag, i) =>
-        {
-            double value = Table.Number(values?[i]);
-            string? cell = (sigmas ?? widths)?[i];
-            double sigma = Table.Number(cell?.TrimEnd('%')) / (sigmas is null ? Estimate.Coverage95 : 1);
-            double? relative = cell?.EndsWith('%') == true ? sigma / 100 : null;
-            return new Meter(tag, value, relative * Math.Abs(value) ?? sigma)
-            {
-                RelativeSigma = relative,
-                Lower = Table.Number(lower?[i], double.NegativeInfinity),
-                Upper = Table.Number(upper?[i], double.PositiveInfinity),
-            };
-        })];
+        RawTable table = TableFile.Open(path, options, MeterTable.Schema);
+        Meter[] meters = MeterTable.Read(table);
+        return new FileNotes(table.Notes()).AttachTo(meters.AsReadOnly());
     }
 }

@@ -1,19 +1,40 @@
 using Deedle;
+using Deedle.Indices.Linear;
+using Deedle.Vectors;
+using Deedle.Vectors.ArrayVector;
 
 namespace NotebookRecon;
 
 /// <summary>Builds a frame column by column. It copies what it is given, and NaN or null becomes a gap.</summary>
+/// <remarks>All columns share one row index, which spares Deedle from building one for each and aligning them.</remarks>
 internal sealed class FrameBuilder<TRow>(IEnumerable<TRow> rowKeys)
     where TRow : IEquatable<TRow>
 {
     private readonly TRow[] rows = [.. rowKeys];
-    private readonly List<KeyValuePair<string, ISeries<TRow>>> columns = [];
+    private readonly List<string> names = [];
+    private readonly List<IVector> columns = [];
 
-    public FrameBuilder<TRow> Add<T>(string name, IEnumerable<T> values)
+    public FrameBuilder<TRow> Add<T>(string name, IEnumerable<T> values) =>
+        AddCells(name, Array.ConvertAll([.. values], value => value is null or double.NaN ? default : new OptionalValue<T>(value)));
+
+    /// <summary>Adds a column of T, not of T?, with a gap for each null.</summary>
+    public FrameBuilder<TRow> AddOptional<T>(string name, IEnumerable<T?> values)
+        where T : struct =>
+        AddCells(name, Array.ConvertAll([.. values], value => value is { } present ? new OptionalValue<T>(present) : default));
+
+    public Frame<TRow, string> Build() => new(
+        Deedle.Index.Create(rows),
+        Deedle.Index.Create(names),
+        Vector.Create(columns.ToArray()),
+        LinearIndexBuilder.Instance,
+        ArrayVectorBuilder.Instance);
+
+    private FrameBuilder<TRow> AddCells<T>(string name, OptionalValue<T>[] cells)
     {
-        columns.Add(new(name, new Series<TRow, T>(rows, values.ToArray())));
+        if (cells.Length != rows.Length)
+            throw new ArgumentException($"Column '{name}' has {cells.Length} values for {rows.Length} rows.", nameof(cells));
+        names.Add(name);
+        columns.Add(ArrayVectorBuilder.Instance.CreateMissing(cells));
         return this;
     }
-
-    public Frame<TRow, string> Build() => new(columns.Select(column => column.Key), columns.Select(column => column.Value));
 }

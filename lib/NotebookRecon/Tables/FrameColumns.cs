@@ -6,30 +6,121 @@ namespace NotebookRecon;
 /// <summary>Takes columns out of a user's frame, with errors that name the column and the row.</summary>
 internal static class FrameColumns
 {
-    /// <summary>A column in row order, with NaN for a gap.</summary>
+    /// <summary>A column in row order, with NaN for a gap, and 0 and 1 for false and true.</summary>
     public static double[] Numbers(this Frame<int, string> frame, string column)
     {
-        if (!frame.ColumnKeys.Contains(column))
+        IVector vector = VectorOf(frame, column);
+        var doubles = vector as IVector<double>;
+        double[] numbers = new double[frame.RowCount];
+        for (int i = 0; i < numbers.Length; i++)
         {
-            throw new InputException(
-                $"The table has no column '{column}'.{Phrase.Suggestion(column, frame.ColumnKeys)} Its columns are {Phrase.List(frame.ColumnKeys)}.");
+            long address = frame.RowIndex.AddressAt(i);
+            double? number = doubles is null
+                ? AsNumber(vector.GetObject(address).ValueOrDefault)
+                : doubles.GetValue(address) is { HasValue: true } cell ? cell.Value : double.NaN;
+            if (number is null && FileNotes.Of(frame)?.WhyText?.GetValueOrDefault(column) is { } why)
+                throw new InputException(why);
+            numbers[i] = number is { } value && !double.IsInfinity(value)
+                ? value
+                : throw Unfit(frame, column, i, "is not a finite number.");
         }
 
-        return [.. frame.GetColumn<object>(column).GetAllObservations().Select(cell => cell.Value.ValueOrDefault switch
+        return numbers;
+    }
+
+    /// <summary>A column of numbers, timestamps or durations, typed or as text, in row order. A gap is refused.</summary>
+    public static TimeColumn Times(this Frame<int, string> frame, string column)
+    {
+        if (VectorOf(frame, column) is IVector<double>)
         {
-            null => double.NaN,
-            double number when !double.IsInfinity(number) => number,
-            int or long or float or decimal => Convert.ToDouble(cell.Value.Value, CultureInfo.InvariantCulture),
-            object other => throw new InputException($"Row {cell.Key} of column '{column}' holds '{other}', which is not a finite number."),
+            double[] numbers = frame.Numbers(column);
+            RefuseGap(frame, column, Array.IndexOf(numbers, double.NaN));
+            return new(numbers, null);
+        }
+
+        object?[] cells = frame.Cells(column);
+        RefuseGap(frame, column, Array.FindIndex(cells, cell => AsNumber(cell) is double.NaN));
+        if (cells.Length == 0 || AsNumber(cells[0]) is not null)
+            return new(frame.Numbers(column), null);
+        if (AsDuration(cells[0]) is { } start)
+        {
+            TimeSpan At(int i) => AsDuration(cells[i]) ?? throw Unfit(frame, column, i, "is not a time like the first.");
+            return new([.. cells.Select((_, i) => (At(i) - start).TotalSeconds)], null);
+        }
+
+        DateTime[] stamps = Stamps(cells, (i, problem) => Unfit(frame, column, i, problem));
+        return new([.. stamps.Select(stamp => (Steady(stamp) - Steady(stamps[0])).TotalSeconds)], stamps);
+    }
+
+    /// <summary>A column's cells in row order, with null for a gap.</summary>
+    public static object?[] Cells<TRow>(this Frame<TRow, string> frame, string column)
+        where TRow : IEquatable<TRow>
+    {
+        IVector vector = VectorOf(frame, column);
+        return [.. Enumerable.Range(0, frame.RowCount).Select(i => vector.GetObject(frame.RowIndex.AddressAt(i)).ValueOrDefault)];
+    }
+
+    private static IVector VectorOf<TRow>(Frame<TRow, string> frame, string column)
+        where TRow : IEquatable<TRow>
+    {
+        ArgumentNullException.ThrowIfNull(frame);
+        ArgumentNullException.ThrowIfNull(column);
+        long place = frame.ColumnIndex.Locate(column);
+        if (place < 0)
+        {
+            throw new InputException(
+                $"The table has no column '{column}'.{Phrase.Suggestion(column, frame.ColumnKeys)} " +
+                $"Its columns are {Phrase.List(frame.ColumnKeys)}.");
+        }
+
+        // Objects cost a box per row, and finding a column's type costs a step per column before it.
+        bool isDouble = place <= frame.RowCount && frame.ColumnTypes.ElementAt((int)place) == typeof(double);
+        return isDouble ? frame.GetColumn<double>(column).Vector : frame.GetColumn<object>(column).Vector;
+    }
+
+    private static double? AsNumber(object? cell) => cell switch
+    {
+        null => double.NaN,
+        double or float or decimal or int or long or short or sbyte or uint or ulong or ushort or byte or bool =>
+            Convert.ToDouble(cell, CultureInfo.InvariantCulture),
+        string text when string.IsNullOrWhiteSpace(text) => double.NaN,
+        string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) => number,
+        _ => null,
+    };
+
+    private static TimeSpan? AsDuration(object? cell) => cell switch
+    {
+        TimeSpan span => span,
+        TimeOnly time => time.ToTimeSpan(),
+        string text => DateText.ParseClock(text.Trim()),
+        _ => null,
+    };
+
+    private static DateTime[] Stamps(object?[] cells, Func<int, string, InputException> error)
+    {
+        const string NotATime = "is neither a number nor a time such as 2024-01-31 08:00.";
+        DateText?[] texts = [.. cells.Select((cell, i) =>
+            cell is string text ? DateText.Parse(text.AsSpan().Trim()) ?? throw error(i, NotATime) : (DateText?)null)];
+        DateTime?[] parsed = DateColumn.Resolve(texts, order: null, error, note: _ => { });
+        return [.. cells.Select((cell, i) => cell switch
+        {
+            DateTime time => time,
+            DateTimeOffset time => time.UtcDateTime,
+            DateOnly date => date.ToDateTime(TimeOnly.MinValue),
+            _ => parsed[i] ?? throw error(i, NotATime),
         })];
     }
 
-    /// <summary>A column of numbers or of timestamps, in row order. A gap is refused.</summary>
-    public static TimeColumn Times(this Frame<int, string> frame, string column)
+    // Local clocks jump when summer time starts and ends.
+    private static DateTime Steady(DateTime time) => time.Kind == DateTimeKind.Local ? time.ToUniversalTime() : time;
+
+    private static void RefuseGap(Frame<int, string> frame, string column, int i)
     {
-        if (!frame.ColumnKeys.Contains(column) || frame.GetColumn<object>(column).Values.FirstOrDefault() is not DateTime)
-            return new(frame.Numbers(column), null);
-        DateTime[] stamps = [.. frame.GetColumn<DateTime>(column).Values];
-        return new([.. stamps.Select(stamp => (stamp - stamps[0]).TotalSeconds)], stamps);
+        if (i >= 0)
+            throw new InputException($"Row {frame.GetRowKeyAt(i)} of column '{column}' has no time. Fill it in, or remove the row.");
     }
+
+    private static InputException Unfit(Frame<int, string> frame, string column, int i, string problem) => new(
+        $"Row {frame.GetRowKeyAt(i)} of column '{column}' holds " +
+        $"{RawColumn.Quote(Convert.ToString(frame.Cells(column)[i], CultureInfo.InvariantCulture) ?? "")}, which {problem}");
 }

@@ -39,4 +39,27 @@ public sealed record TableOptions
 
     /// <summary>Columns that stay text, whatever they look like.</summary>
     public IReadOnlyList<string> TextColumns { get; init; } = [];
+
+    /// <summary>Columns of dates, in which a number is a spreadsheet's count of days (45292 is 1 January 2024).</summary>
+    public IReadOnlyList<string> DateColumns { get; init; } = [];
+
+    /// <summary>
+    /// Whether a long export (<c>time,tag,value</c>) is turned into a column per tag. By default it is, unless the
+    /// table has further columns of numbers, which would be lost.
+    /// </summary>
+    public bool? Pivot { get; init; }
+
+    internal void Validate()
+    {
+        if (DecimalMark is not (null or '.' or ','))
+            throw new InputException($"TableOptions.DecimalMark is '{DecimalMark}', but must be '.' or ','.");
+        if (Separator is '"' or '\r' or '\n' or '\0')
+            throw new InputException("TableOptions.Separator cannot be a quote, a line ending or a null character.");
+        if (HeaderRow < 1)
+            throw new InputException("TableOptions.HeaderRow counts from 1, so it must be at least 1.");
+        if (DateOrder is { } order && !Enum.IsDefined(order))
+            throw new InputException("TableOptions.DateOrder must be DayFirst, MonthFirst or YearFirst.");
+        if (new[] { GapWords, TextColumns, DateColumns }.Any(list => list is null || list.Any(item => item is null)))
+            throw new InputException("TableOptions.GapWords, TextColumns and DateColumns cannot be or hold null.");
+    }
 }

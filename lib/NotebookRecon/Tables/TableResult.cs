@@ -2,17 +2,21 @@ using Deedle;
 
 namespace NotebookRecon;
 
-/// <summary>A table from a file, with an account of what was skipped, counted as a gap or converted.</summary>
+/// <summary>A table from a file, with an account of what was skipped, counted as a gap or inferred.</summary>
 public sealed class TableResult : Result<int>
 {
-    private readonly Frame<int, string> frame;
+    private readonly List<TypedColumn> columns;
 
-    internal TableResult(
-        Frame<int, string> frame,
-        string verdict,
-        IReadOnlyList<string> notes,
-        IReadOnlyDictionary<string, string> units) =>
-        (this.frame, Verdict, Notes, Units) = (frame, verdict, notes, units);
+    internal TableResult(string source, List<TypedColumn> columns, string[] notes)
+    {
+        this.columns = columns;
+        Notes = notes.AsReadOnly();
+        Units = columns.Where(c => c.Unit is not null).ToDictionary(c => c.Name, c => c.Unit!).AsReadOnly();
+        int gaps = columns.Sum(column => (column.Values as double[])?.Count(double.IsNaN) ?? 0);
+        Verdict = $"{Path.GetFileName(source)} has {Phrase.Count(RowCount, "row")} and " +
+            $"{Phrase.Count(columns.Count, "column")}, with {(gaps == 0 ? "no gap" : Phrase.Count(gaps, "gap"))} " +
+            "among its numbers.";
+    }
 
     /// <inheritdoc/>
     public override string Verdict { get; }
@@ -20,9 +24,17 @@ public sealed class TableResult : Result<int>
     /// <inheritdoc/>
     public override IReadOnlyList<string> Notes { get; }
 
-    /// <summary>Each column's unit, where the file gives one.</summary>
+    /// <summary>Each column's unit, where a units row, a units column or brackets in its name give one.</summary>
     public IReadOnlyDictionary<string, string> Units { get; }
 
+    private int RowCount => columns.Count == 0 ? 0 : columns[0].Values.Length;
+
     /// <inheritdoc/>
-    public override Frame<int, string> ToFrame() => frame.Clone();
+    public override Frame<int, string> ToFrame()
+    {
+        var frame = new FrameBuilder<int>(Enumerable.Range(0, RowCount));
+        columns.ForEach(column => column.AddTo(frame));
+        var whyText = columns.Where(column => column.WhyText is not null).ToDictionary(c => c.Name, c => c.WhyText!);
+        return new FileNotes(Notes, whyText).AttachTo(frame.Build());
+    }
 }

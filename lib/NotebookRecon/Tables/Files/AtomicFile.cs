@@ -1,4 +1,4 @@
-namespace NotebookRecon.Cli;
+namespace NotebookRecon;
 
 /// <summary>Writes a file so that it holds either all of its old content or all of its new.</summary>
 internal static class AtomicFile
@@ -13,7 +13,8 @@ internal static class AtomicFile
     public static void Write(string path, Action<Stream> write)
     {
         var target = new FileInfo(path);
-        string destination = (target.LinkTarget is null ? target : target.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
+        string destination =
+            (target.LinkTarget is null ? target : target.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
         string draft = $"{destination}.{Guid.NewGuid():N}.tmp";
         try
         {

@@ -1,0 +1,80 @@
+namespace NotebookRecon;
+
+/// <summary>Turns a list of pairs, or a square matrix, into correlations.</summary>
+internal static class CorrelationTable
+{
+    // A computed matrix is symmetric, and has ones on its diagonal, only to rounding.
+    private const double Rounding = 1e-9;
+
+    public static Schema Schema { get; } = new(
+        "Correlations have the columns first, second and correlation, or are a square matrix with the same tags " +
+        "along its top and down its first column.",
+        Required:
+        [
+            ["first", "tag1", "taga", "meter1"],
+            ["second", "tag2", "tagb", "meter2"],
+            ["correlation", "coefficient", "rho", "ρ", "r", "corr", "value"],
+        ],
+        Optional: []);
+
+    public static Correlation[] Read(RawTable table)
+    {
+        Dictionary<(string, string), (double Value, int Line)> seen = [];
+        List<Correlation> correlations = [];
+        bool isMatrix = IsMatrix(table);
+        foreach ((string first, string second, double value, RawColumn column, int i) in isMatrix ? Matrix(table) : Pairs(table))
+        {
+            string cell = $"The correlation of '{first}' and '{second}' is {column[i]}";
+            if (first == second)
+            {
+                if (Math.Abs(value - 1) > Rounding)
+                    throw column.Error(i, $"{cell}, but that of a meter with itself is 1. Give correlations, not covariances.");
+                continue;
+            }
+
+            if (Math.Abs(value) > 1)
+                throw column.Error(i, $"{cell}, but must lie between -1 and 1.");
+            (string, string) pair = string.CompareOrdinal(first, second) < 0 ? (first, second) : (second, first);
+            if (!seen.TryAdd(pair, (value, column.Line(i))))
+            {
+                if (Math.Abs(seen[pair].Value - value) > Rounding)
+                    throw column.Error(i, $"{cell}, but {Phrase.Number(seen[pair].Value, 10)} in row {seen[pair].Line}. Make them agree.");
+            }
+            else if (value != 0 || !isMatrix)
+            {
+                correlations.Add(new Correlation(first, second, value));
+            }
+        }
+
+        return [.. correlations];
+    }
+
+    private static bool IsMatrix(RawTable table) =>
+        Schema.Matches(table.Columns.Select(column => column.Name)) < 2
+        && table.Columns.Skip(1).Select(column => column.Name).Intersect(table.Columns[0].Texts()).Any();
+
+    private static IEnumerable<(string, string, double, RawColumn, int)> Pairs(RawTable table)
+    {
+        Schema.Check(table);
+        RawColumn[] columns = [.. Schema.Required.Select(keys => table.Find(keys)!)];
+        (string[] firsts, string[] seconds) = (columns[0].RequiredNames(), columns[1].RequiredNames());
+        return columns[2].Fractions().Select((value, i) => double.IsNaN(value)
+            ? throw columns[2].Error(i, $"'{firsts[i]}' and '{seconds[i]}' have no correlation. Give it, or remove the row.")
+            : (firsts[i], seconds[i], value, columns[2], i));
+    }
+
+    private static IEnumerable<(string, string, double, RawColumn, int)> Matrix(RawTable table)
+    {
+        string[] tags = table.Columns[0].UniqueNames("meter");
+        RawColumn[] columns = [.. table.Columns.Skip(1)];
+        string[] names = [.. columns.Select(column => column.Name)];
+        if (tags.Except(names).Concat(names.Except(tags)).FirstOrDefault() is { } lone)
+            throw table.Grid.Error(table.Header, $"'{lone}' must have both a row and a column. {Schema.Description}");
+
+        double[][] values = [.. columns.Select(column => column.Fractions())];
+        return from i in Enumerable.Range(0, tags.Length)
+               from j in Enumerable.Range(0, columns.Length)
+               where !double.IsNaN(values[j][i])
+               select (tags[i], names[j], values[j][i], columns[j], i);
+    }
+}

@@ -1,0 +1,39 @@
+using System.Text.RegularExpressions;
+
+namespace NotebookRecon;
+
+/// <summary>Recognises the names and units that people put at the head of a column.</summary>
+internal static partial class ColumnNames
+{
+    public static readonly string[] Tag = ["tag", "tagname", "name", "variable", "meter", "point", "pointname", "位号"];
+    public static readonly string[] Value = ["value", "reading", "measured", "measurement", "val", "数值"];
+    public static readonly string[] Stamp = ["timestamp", "datetime", "date", "datum", "zeitstempel", "日期"];
+    public static readonly string[] Time = [.. Stamp, "time", "t", "ts", "period", "zeit", "时间"];
+
+    private static readonly string[] Labels = ["tag", "tagname", "name", "variable", "stream"];
+
+    private static readonly HashSet<string> Units = new(
+        ("- 1 s ms sec min h hr d day days g kg t mg lb klb ton tonne tonnes kt mol kmol l ml m3 nm3 sm3 gal bbl m " +
+        "mm cm km in ft k c f degc degf pa kpa mpa bar barg bara mbar psi psig psia atm w kw mw wh kwh mwh j kj mj " +
+        "gj v kv mv a ma hz rpm ppm ppb ph tph gpm lpm bpd scfm pct percent unit units text utc").Split(' '),
+        StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>A name in lower case with only its letters and digits, and without a unit in brackets.</summary>
+    public static string Key(string name) =>
+        string.Concat(TrailingUnit().Replace(name, "").Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    /// <summary>The unit in "flow (t/h)", "flow [t/h]" or "sigma %"; null if there is none.</summary>
+    public static string? UnitIn(string name) =>
+        TrailingUnit().Match(name) is { Success: true } match ? match.Groups["unit"].Value.Trim() : null;
+
+    /// <summary>Whether a column of this name holds names, even if they are 007 or 1E5.</summary>
+    public static bool IsLabel(string name) => Labels.Contains(Key(name));
+
+    public static bool IsUnit(string text) => Units.Contains(text) || UnitSigns().IsMatch(text);
+
+    [GeneratedRegex(@"(?<=.)(?:[(\[](?<unit>[^()\[\]]{1,40})[)\]]|(?<unit>%))\z")]
+    private static partial Regex TrailingUnit();
+
+    [GeneratedRegex(@"\A(?:[(\[].{0,40}[)\]]|\S{0,12} ?[/%°℃²³µμ·]\S{0,12}|deg ?\w|(?i:yy|dd|hh|mm)[-\w:/. ]{3,30})\z")]
+    private static partial Regex UnitSigns();
+}

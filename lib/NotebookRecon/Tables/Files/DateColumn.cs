@@ -1,0 +1,68 @@
+namespace NotebookRecon;
+
+/// <summary>Settles the order of day and month for a whole column, since one cell seldom shows it.</summary>
+internal static class DateColumn
+{
+    /// <param name="dates">The cells, with null for a gap.</param>
+    /// <param name="order">The order that the user gave, if any.</param>
+    /// <param name="error">Makes the error for a cell, from words that follow its quoted text.</param>
+    /// <param name="note">Takes a remark on what was inferred.</param>
+    public static DateTime?[] Resolve(
+        DateText?[] dates, DateOrder? order, Func<int, string, InputException> error, Action<string> note)
+    {
+        if (order is null && dates.Any(date => date is { Order: null }))
+        {
+            order = Infer(dates, error);
+            note($"has its dates {(order == DateOrder.DayFirst ? "day" : "month")} first");
+        }
+
+        bool zoned = dates.Any(date => date?.Offset is not null);
+        if (dates.Any(date => date?.Offset?.Ticks is not (null or 0)))
+            note("has offsets from UTC, so its times are given in UTC");
+
+        var times = new DateTime?[dates.Length];
+        for (int i = 0; i < dates.Length; i++)
+        {
+            if (dates[i] is not { } date)
+                continue;
+            if (zoned && date.Offset is null)
+                throw error(i, "has no offset from UTC, as other times here do. Give one to all or to none.");
+            times[i] = date.In(order ?? DateOrder.DayFirst) ?? throw error(i, date.Order is null
+                ? $"is not a date in the order {order}. Correct it, or set TableOptions.DateOrder."
+                : "is not a date of the calendar. Correct it.");
+        }
+
+        return times;
+    }
+
+    private static DateOrder Infer(DateText?[] dates, Func<int, string, InputException> error)
+    {
+        int notDayFirst = FirstMisfit(dates, DateOrder.DayFirst);
+        int notMonthFirst = FirstMisfit(dates, DateOrder.MonthFirst);
+
+        // In 24/01/30, 24/01/31 the part that moves is the day, though both would pass as 24 January of two years.
+        DateText[] open = [.. dates.OfType<DateText>().Where(date => date.Order is null)];
+        if (FirstMisfit(dates, DateOrder.YearFirst) < 0
+            && open.DistinctBy(date => date.Third).Count() > open.DistinctBy(date => date.First).Count())
+        {
+            throw error(
+                Array.FindIndex(dates, date => date is { Order: null }),
+                "may start or end with its year. Set TableOptions.DateOrder to YearFirst, DayFirst or MonthFirst.");
+        }
+
+        // If neither order fits, the one that lasts longer leads to the cell that is wrong.
+        if (notDayFirst >= 0)
+            return notMonthFirst < 0 || notMonthFirst > notDayFirst ? DateOrder.MonthFirst : DateOrder.DayFirst;
+        int doubtful = Array.FindIndex(
+            dates, cell => cell is { Order: null, IsDotted: false } date && date.First != date.Second);
+        return notMonthFirst >= 0 || doubtful < 0
+            ? DateOrder.DayFirst
+            : throw error(
+                doubtful,
+                "may be day first or month first, and no date in the column tells which. " +
+                "Set TableOptions.DateOrder to DayFirst or MonthFirst.");
+    }
+
+    private static int FirstMisfit(DateText?[] dates, DateOrder order) =>
+        Array.FindIndex(dates, cell => cell is { Order: null } date && date.In(order) is null);
+}

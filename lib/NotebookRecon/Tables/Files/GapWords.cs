@@ -1,0 +1,55 @@
+namespace NotebookRecon;
+
+/// <summary>What a cell's text looks like.</summary>
+internal enum Content
+{
+    Empty,
+    Placeholder,
+    Number,
+    Date,
+    Word,
+}
+
+/// <summary>The placeholders that historians and spreadsheets write where they have no value.</summary>
+internal sealed class GapWords
+{
+    private static readonly string[] Known =
+    [
+        "NaN", "-NaN", "NA", "N/A", "n.a.", "<NA>", "NaT", "null", "(null)", "None", "nil", "missing", @"\N",
+        "-", "--", "---", "----", "–", "—", "−", "?", "??", "???", "*", "***", ".",
+        "#N/A", "#NA", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!", "#ZAHL!",
+        "Bad", "Bad Input", "Bad Data", "Bad Value", "Bad Quality", "Bad Total", "I/O Timeout", "IO Timeout",
+        "Timeout", "No Data", "NoData", "No Sample", "No Result", "No Value", "Comm Fail", "Calc Failed", "Calc Off",
+        "Scan Off", "Scan Timeout", "Shutdown", "Intf Shut", "Pt Created", "Configure", "Not Connect",
+        "Not Connected", "Out of Serv", "Out of Service", "Over Range", "Under Range", "Arc Off-line", "Unit Down",
+        "Failed", "Error", "Invalid", "Invalid Data", "Offline", "Tag not found",
+        "[-11059] No Good Data For Calculation",
+    ];
+
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> words;
+    private readonly double[] codes;
+
+    public GapWords(IReadOnlyList<string> extra)
+    {
+        words = new HashSet<string>(Known.Concat(extra.Select(word => word.Trim())), StringComparer.OrdinalIgnoreCase)
+            .GetAlternateLookup<ReadOnlySpan<char>>();
+        codes = [.. extra.Select(word => Numeral.Parse(word.Trim())).Where(n => n.IsNumber).Select(n => n.Value)];
+    }
+
+    public static GapWords Usual { get; } = new([]);
+
+    public Content Sort(ReadOnlySpan<char> text, CellKind kind) =>
+        kind == CellKind.Text && !text.IsEmpty ? Content.Word : Sort(text, out _);
+
+    public Content Sort(ReadOnlySpan<char> text, out Numeral numeral)
+    {
+        numeral = Numeral.Parse(text);
+        if (numeral.IsNumber)
+            return codes.Contains(numeral.Value) ? Content.Placeholder : Content.Number;
+        if (text.IsEmpty)
+            return Content.Empty;
+        if (words.Contains(text))
+            return Content.Placeholder;
+        return DateText.Parse(text) is null ? Content.Word : Content.Date;
+    }
+}

@@ -1,0 +1,175 @@
+namespace NotebookRecon;
+
+/// <summary>The cells of one column, or of one tag in a long export, read as the type that the caller asks for.</summary>
+internal sealed class RawColumn(RawTable table, string name, int index, int[] rows)
+{
+    private const int LongestQuote = 40;
+
+    private (Content[] Contents, Numeral[] Numerals)? sorted;
+
+    public RawTable Table => table;
+
+    public string Name => name;
+
+    public int Index => index;
+
+    public int Count => rows.Length;
+
+    public string Key { get; } = ColumnNames.Key(name);
+
+    public bool IsNamed { get; init; } = true;
+
+    public string? Unit { get; init; }
+
+    /// <summary>Whether the cells are names, so that 1.1 among them says nothing about the decimal mark.</summary>
+    public bool IsText { get; set; } = ColumnNames.IsLabel(name);
+
+    public Content[] Contents => (sorted ??= Sort()).Contents;
+
+    public Numeral[] Numerals => (sorted ??= Sort()).Numerals;
+
+    public ReadOnlySpan<char> this[int i] => table.Grid[rows[i], index];
+
+    public static string Quote(string text) =>
+        $"'{(text.Length <= LongestQuote ? text : text[..LongestQuote] + "…").ReplaceLineEndings(" ")}'";
+
+    public CellKind Kind(int i) => table.Grid.Kind(rows[i], index);
+
+    public int Line(int i) => table.Grid.Line(rows[i]);
+
+    public InputException Error(int i, string problem) =>
+        new($"{table.Grid.Source}, row {Line(i)}, column {Quote(name)}: {problem}");
+
+    /// <summary>An error whose words follow the cell's quoted text.</summary>
+    public InputException CellError(int i, string problem) => Error(i, $"{Quote(this[i].ToString())} {problem}");
+
+    public InputException NotANumber(int i, string otherwise = "") => CellError(
+        i, $"is not a number. Correct it, or add it to TableOptions.GapWords if it stands for a gap{otherwise}.");
+
+    /// <summary>The cells as they stand, with null for an empty one.</summary>
+    public string?[] Texts()
+    {
+        string?[] texts = new string?[Count];
+        for (int i = 0; i < Count; i++)
+            texts[i] = this[i].IsEmpty ? null : this[i].ToString();
+        return texts;
+    }
+
+    /// <summary>The cells as tags or names of units, with null for an empty one.</summary>
+    public string?[] Names()
+    {
+        IsText = true;
+        string?[] names = Texts();
+        int broken = Array.FindIndex(names, text => text is not null && text.Contains('\n'));
+        return broken < 0 ? names : throw CellError(broken, "runs over several lines. Look for a stray quote.");
+    }
+
+    /// <summary>Names of which none may be empty.</summary>
+    public string[] RequiredNames()
+    {
+        string?[] names = Names();
+        int empty = Array.IndexOf(names, null);
+        return empty < 0 ? (string[])names! : throw Error(empty, "The cell is empty. Fill it in, or remove the row.");
+    }
+
+    /// <summary>Names of which none may be empty or stand twice.</summary>
+    public string[] UniqueNames(string noun)
+    {
+        string[] names = RequiredNames();
+        var seen = new Dictionary<string, int>(Count);
+        for (int i = 0; i < Count; i++)
+        {
+            if (!seen.TryAdd(names[i], i))
+                throw CellError(i, $"is a duplicate of row {Line(seen[names[i]])}. Give each {noun} one row.");
+        }
+
+        return names;
+    }
+
+    /// <summary>The cells as numbers, with NaN for a gap and 2 for 2%.</summary>
+    public double[] Numbers()
+    {
+        (Content[] contents, Numeral[] numerals) = (Contents, Numerals);
+        char mark = DecimalMark.Of(this);
+        double[] values = new double[Count];
+        for (int i = 0; i < Count; i++)
+        {
+            Numeral number = numerals[i];
+            if (contents[i] != Content.Number)
+                values[i] = IsGap(i) ? double.NaN : throw NotANumber(i);
+            else if (number.Mark == mark || number.Mark == '\0')
+                values[i] = number.Value;
+            else if (number.IsAmbiguous)
+                values[i] = Math.Round(number.Value * 1000);
+            else
+                throw DecimalMark.Conflict(this, i, mark);
+        }
+
+        return values;
+    }
+
+    /// <summary>Numbers in which 2% is 0.02.</summary>
+    public double[] Fractions()
+    {
+        double[] values = Numbers();
+        for (int i = 0; i < Count; i++)
+            values[i] = Numerals[i].IsPercent ? Hundredth(values[i]) : values[i];
+        return values;
+    }
+
+    /// <summary>A percentage as a fraction, without the rounding that makes 1.1 / 100 differ from 0.011.</summary>
+    public static double Hundredth(double percent) =>
+        Math.Abs(percent) is > 1e-9 and < 1e9 ? (double)((decimal)percent / 100) : percent / 100;
+
+    /// <summary>The cells as moments, with null for a gap. A number is a spreadsheet's count of days.</summary>
+    public DateTime?[] Times(bool fromSerials)
+    {
+        const string NotADate = "is not a date. Correct it, add it to TableOptions.GapWords if it stands for a gap, " +
+            "or list the column in TableOptions.TextColumns.";
+        if (fromSerials)
+        {
+            // Day numbers are printed to five or six decimals, which is within a second.
+            return [.. Numbers().Select((days, i) => double.IsNaN(days)
+                ? (DateTime?)null
+                : DateText.FromSerial(Math.Round(days * 86_400) / 86_400) ?? throw CellError(i, NotADate))];
+        }
+
+        var dates = new DateText?[Count];
+        for (int i = 0; i < Count; i++)
+            dates[i] = IsGap(i) ? null : DateText.Parse(this[i]) ?? throw CellError(i, NotADate);
+        return DateColumn.Resolve(
+            dates, table.Options.DateOrder, CellError, remark => table.Note($"Column {Quote(name)} {remark}."));
+    }
+
+    /// <summary>The decimal mark of the first number that can be read in one way only; '\0' if there is none.</summary>
+    public char ProvenMark()
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            if (Contents[i] == Content.Number && Numerals[i] is { IsAmbiguous: false, Mark: not '\0' } number)
+                return number.Mark;
+        }
+
+        return '\0';
+    }
+
+    private bool IsGap(int i)
+    {
+        if (Contents[i] == Content.Placeholder)
+            table.CountPlaceholder(name, this[i].ToString());
+        return Contents[i] is Content.Empty or Content.Placeholder;
+    }
+
+    private (Content[], Numeral[]) Sort()
+    {
+        (Content[] contents, Numeral[] numerals) = (new Content[Count], new Numeral[Count]);
+        for (int i = 0; i < Count; i++)
+        {
+            contents[i] = table.Gaps.Sort(this[i], out numerals[i]);
+            if (table.Grid.Separator is null && Kind(i) == CellKind.Number)
+                numerals[i] = numerals[i] with { Mark = '\0', IsAmbiguous = false };
+        }
+
+        return (contents, numerals);
+    }
+}

@@ -1,0 +1,185 @@
+namespace NotebookRecon;
+
+/// <summary>A table whose header and rows have been found, but whose cells are still text.</summary>
+internal sealed class RawTable
+{
+    private const int MostSubheadings = 3;
+
+    private readonly List<RawColumn> columns = [];
+    private readonly Dictionary<string, Dictionary<string, int>> placeholders = [];
+    private readonly List<string> notes;
+    private char[]? marks;
+
+    public RawTable(Grid grid, int header, TableLayout layout, GapWords gaps, TableOptions options)
+    {
+        (Grid, Header, Gaps, Options, notes) = (grid, header, gaps, options, [.. grid.Notes]);
+        List<int> rows = [.. Enumerable.Range(header + 1, grid.RowCount - header - 1)];
+        int? units = grid.IsStructured ? null : KeepData(rows, layout);
+        Rows = [.. rows];
+        int width = Math.Max(grid.Width(header), rows.Select(grid.Width).DefaultIfEmpty().Max());
+        grid.CheckSize((long)width * rows.Count);
+        if (grid.Separator is not null)
+            CheckWidths();
+        for (int at = 0; at < width; at++)
+            AddColumn(at, units, isCommented: layout.IsComment(header));
+    }
+
+    public Grid Grid { get; }
+
+    public int Header { get; }
+
+    public GapWords Gaps { get; }
+
+    public TableOptions Options { get; }
+
+    /// <summary>The rows of the grid that hold data.</summary>
+    public int[] Rows { get; }
+
+    public IReadOnlyList<RawColumn> Columns => columns;
+
+    /// <summary>The decimal marks that numbers anywhere in the table prove.</summary>
+    public char[] Marks => marks ??= [.. columns.Where(c => !c.IsText).Select(c => c.ProvenMark()).Distinct().Except("\0")];
+
+    public void Note(string note) => notes.Add(note);
+
+    public void CountPlaceholder(string column, string word)
+    {
+        if (!placeholders.TryGetValue(column, out Dictionary<string, int>? counts))
+            placeholders[column] = counts = new(StringComparer.OrdinalIgnoreCase);
+        counts[word] = counts.GetValueOrDefault(word) + 1;
+    }
+
+    /// <summary>What has been skipped, counted and inferred so far, each note with the file's name.</summary>
+    public string[] Notes()
+    {
+        List<string> all = [.. notes.Distinct()];
+        if (placeholders.Count > 0)
+        {
+            var words = placeholders.Values.SelectMany(counts => counts)
+                .GroupBy(count => count.Key, count => count.Value, StringComparer.OrdinalIgnoreCase)
+                .OrderByDescending(word => word.Sum());
+            int total = words.Sum(word => word.Sum());
+            all.Insert(0, $"{Phrase.Count(total, "placeholder was read as a gap", "placeholders were read as gaps")}: " +
+                $"{Phrase.List(words.Select(word => $"'{word.Key}' ({word.Sum()})"))}, in " +
+                $"{Phrase.List(placeholders.Select(column => $"{column.Key} ({column.Value.Values.Sum()})"))}.");
+        }
+
+        return [.. all.Select(note => $"{Path.GetFileName(Grid.Source)}: {note}")];
+    }
+
+    /// <summary>The column under the first of these keys that the table has; null if it has none.</summary>
+    public RawColumn? Find(IEnumerable<string> keys)
+    {
+        foreach (string key in keys)
+        {
+            RawColumn[] found = [.. columns.Where(column => column.Key == key)];
+            if (found.Length > 0)
+                return found.Length == 1 ? found[0] : throw Repeated(found[0], found[1]);
+        }
+
+        return null;
+    }
+
+    public InputException Repeated(RawColumn first, RawColumn second) => Grid.Error(
+        Header, $"Columns {first.Index + 1} and {second.Index + 1} are both named '{second.Name}'. Rename or remove one.");
+
+    private int? KeepData(List<int> rows, TableLayout layout)
+    {
+        Skip([.. Enumerable.Range(0, Header)], "above the header");
+        int[] below = [.. rows.Take(MostSubheadings).TakeWhile(row => layout.IsSubheading(row, Header))];
+        int? units = below.Length == 0 ? null : below.MaxBy(row => Grid.Cells(row).Count(ColumnNames.IsUnit));
+        if (units is { } unitsRow)
+            Note($"Row {Grid.Line(unitsRow)} was read as units.");
+        rows.RemoveRange(0, below.Length);
+        Skip([.. below.Where(row => row != units)], "as a further heading");
+
+        int empty = rows.Count == 0 ? 0 : Grid.Line(rows[^1]) - Grid.Line(rows[0]) + 1 - rows.Count;
+        if (empty > 0 && !rows.Any(row => Grid.Cells(row).Any(cell => cell.Contains('\n'))))
+            Note($"{Phrase.Count(empty, "empty row")} within the data {(empty == 1 ? "was" : "were")} skipped.");
+
+        Remove(rows, rows.FindAll(layout.IsComment), "as a comment");
+        Remove(rows, rows.FindAll(RepeatsHeader), "as a repeat of the header");
+        Remove(rows, [.. Enumerable.Reverse(rows).TakeWhile(layout.IsFooter).Reverse()], "as a total or a footer");
+        if (rows.Count > 1 && layout.IsSummary(rows[^1]) && !layout.IsSummary(rows[^2]))
+            Note($"Row {Grid.Line(rows[^1])} was kept as data; remove it if it sums up the rows above.");
+        return units;
+    }
+
+    private bool RepeatsHeader(int row)
+    {
+        for (int at = 0; at < Grid.Width(Header); at++)
+        {
+            if (!Grid[row, at].SequenceEqual(Grid[Header, at]))
+                return false;
+        }
+
+        // Under numbered columns, the same cells could be readings.
+        return Grid.Width(Header) > 1 && Grid.Cells(row).Any(cell => Gaps.Sort(cell, out _) == Content.Word);
+    }
+
+    private void Remove(List<int> rows, List<int> skipped, string why)
+    {
+        if (skipped.Count > 0)
+            rows.RemoveAll(skipped.ToHashSet().Contains);
+        Skip(skipped, why);
+    }
+
+    private void Skip(List<int> rows, string why)
+    {
+        if (rows.Count == 0)
+            return;
+        string start = RawColumn.Quote(Grid.Cells(rows[0]).First(cell => cell.Length > 0));
+        Note($"{RowList(rows)} skipped {why}, starting {start}.");
+    }
+
+    private string RowList(IReadOnlyList<int> rows) => rows.Count == 1
+        ? $"Row {Grid.Line(rows[0])} was"
+        : $"Rows {Phrase.List(rows.Select(row => $"{Grid.Line(row)}"), most: 5)} were";
+
+    // A separator inside a cell shifts the rest of its row, so a row that is too long is never trimmed to fit.
+    private void CheckWidths()
+    {
+        int width = Grid.Width(Header);
+        int named = 1 + Array.FindLastIndex(Grid.Cells(Header), name => name.Length > 0);
+        bool lastMayBeEmpty = Rows.Any(row => Grid.Width(row) == width && Grid[row, width - 1].IsEmpty);
+        foreach (int row in Rows.Where(row => Grid.Width(row) > width))
+        {
+            string[] cells = Grid.Cells(row);
+            if (cells.Skip(width).Any(cell => cell.Length > 0) || (lastMayBeEmpty && HasSplitNumber(cells)))
+            {
+                throw Grid.Error(row, $"The row has {cells.Length} cells, but the header in row {Grid.Line(Header)} " +
+                    $"has {width}. Put a cell that holds the separator, such as \"1,234.5\", in quotes, " +
+                    "or set TableOptions.Separator or HeaderRow.");
+            }
+        }
+
+        int[] cut = [.. Rows.Where(row => Grid.Width(row) < named)];
+        if (cut.Length > 0)
+            Note($"{RowList(cut)} shorter than the header, so the last cells were taken as empty.");
+    }
+
+    private bool HasSplitNumber(string[] cells) => Grid.Separator == ',' && cells.Zip(cells.Skip(1))
+        .Any(pair => pair.Second.Length > 0 && Numeral.Parse($"{pair.First},{pair.Second}").IsNumber);
+
+    private void AddColumn(int at, int? unitsRow, bool isCommented)
+    {
+        string name = Grid[Header, at].ToString().ReplaceLineEndings(" ");
+        if (at == 0 && isCommented)
+            name = name.TrimStart('#', ' ');
+        bool isNamed = name.Length > 0;
+        if (!isNamed)
+        {
+            if (Rows.All(row => Grid[row, at].IsEmpty))
+                return;
+            name = $"column {at + 1}";
+            Note($"Column {at + 1} has no name, and is called '{name}'.");
+        }
+
+        string? unit = unitsRow is { } row ? Grid[row, at].Trim("[]() ").ToString() : null;
+        columns.Add(new RawColumn(this, name, at, Rows)
+        {
+            IsNamed = isNamed,
+            Unit = unit is null or "" or "-" ? ColumnNames.UnitIn(name) : unit,
+        });
+    }
+}

@@ -1,0 +1,74 @@
+namespace NotebookRecon;
+
+/// <summary>The one way into a table file: it tells the format by the content, picks the sheet and finds the header.</summary>
+internal static class TableFile
+{
+    private static readonly string[] Markup = ["<?xml", "<!doctype", "<html", "<table"];
+
+    /// <param name="path">The file.</param>
+    /// <param name="options">The user's options, if any.</param>
+    /// <param name="schema">The columns that the table must have; null if any will do.</param>
+    public static RawTable Open(string path, TableOptions? options, Schema? schema = null) =>
+        Open(TextFile.Bytes(path), path, options, schema);
+
+    public static RawTable Open(byte[] bytes, string path, TableOptions? options, Schema? schema)
+    {
+        (options ??= new TableOptions()).Validate();
+        GapWords gaps = options.GapWords.Count == 0 ? GapWords.Usual : new GapWords(options.GapWords);
+        Grid grid = Choose(Sheets(bytes, path, options), path, gaps, schema);
+        if (grid.RowCount == 0)
+            throw new InputException($"{grid.Source} is empty. A table needs a header and a row of data.");
+
+        var layout = new TableLayout(grid, gaps);
+        int header = options.HeaderRow is { } line ? RowAt(grid, line)
+            : grid.IsStructured ? 0
+            : schema?.FindHeader(grid) ?? layout.FindHeader();
+        return new RawTable(grid, header, layout, gaps, options);
+    }
+
+    /// <summary>Whether the bytes are a zip archive, as xlsx is, or the container of xls and of locked workbooks.</summary>
+    public static bool IsWorkbook(byte[] bytes) => bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
+
+    /// <summary>The sheet that the user named, whatever its case.</summary>
+    public static string NamedSheet(string wanted, IReadOnlyList<string> sheets, string path) =>
+        sheets.FirstOrDefault(sheet => sheet.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new InputException(
+            $"{path} has no sheet '{wanted}'. Set TableOptions.Sheet to one of {Phrase.List(sheets.Select(RawColumn.Quote))}.");
+
+    private static List<Grid> Sheets(byte[] bytes, string path, TableOptions options)
+    {
+        if (IsWorkbook(bytes))
+            return WorkbookReader.Read(bytes, path, options.Sheet);
+
+        List<string> notes = [];
+        string text = TextFile.Decode(bytes, path, options, notes);
+        if (JsonTable.IsJson(text, path))
+            return JsonTable.Read(text, path, options.Sheet);
+        if (Array.Exists(Markup, start => text.AsSpan().TrimStart().StartsWith(start, StringComparison.OrdinalIgnoreCase)))
+            throw new InputException($"{path} is a web page or XML, not a table. Save it as CSV or xlsx.");
+
+        Grid grid = DelimitedText.Read(text, path, options);
+        grid.Notes.AddRange(notes);
+        return [grid];
+    }
+
+    private static Grid Choose(List<Grid> sheets, string path, GapWords gaps, Schema? schema)
+    {
+        List<Grid> filled = sheets.FindAll(sheet => sheet.RowCount > 0);
+        if (filled.Count < 2)
+            return filled.Concat(sheets).FirstOrDefault() ?? new Grid(path);
+
+        List<Grid> fitting = filled.FindAll(sheet => schema?.Fits(sheet) ?? new TableLayout(sheet, gaps).HasValues);
+        string Names(IEnumerable<Grid> grids) => Phrase.List(grids.Select(grid => RawColumn.Quote(grid.Sheet!)));
+        if (fitting is not [Grid chosen])
+            throw new InputException($"{path} has the sheets {Names(filled)}. Set TableOptions.Sheet to the one to read.");
+        chosen.Notes.Add($"This sheet was read, and not {Names(filled.Except(fitting))}; TableOptions.Sheet chooses.");
+        return chosen;
+    }
+
+    private static int RowAt(Grid grid, int line) =>
+        Enumerable.Range(0, grid.RowCount).FirstOrDefault(row => grid.Line(row) == line, -1) is >= 0 and int found
+            ? found
+            : throw new InputException(
+                $"{grid.Source}, row {line}: The row is empty, but TableOptions.HeaderRow names it. Rows count from 1.");
+}

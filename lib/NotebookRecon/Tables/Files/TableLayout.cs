@@ -1,0 +1,133 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// Finds the header of a table, and tells its units and footer from its data. It works from what each column mostly
+/// holds: a heading has words where the rows below have numbers or dates.
+/// </summary>
+internal sealed class TableLayout
+{
+    /// <summary>How far down a header is looked for.</summary>
+    public const int SampledRows = 200;
+
+    private static readonly string[] Summaries =
+        ["total", "totals", "grandtotal", "sum", "summe", "average", "avg", "mean", "min", "minimum", "max", "maximum",
+            "count", "stdev", "合计", "总计"];
+
+    private readonly Grid grid;
+    private readonly GapWords gaps;
+    private readonly int sampled;
+    private readonly Content[] usual;
+    private readonly int[] used;
+    private readonly int[] valued;
+
+    public TableLayout(Grid grid, GapWords gaps)
+    {
+        (this.grid, this.gaps, sampled) = (grid, gaps, Math.Min(grid.RowCount, SampledRows));
+        int[] body = [.. Enumerable.Range(sampled / 2, sampled - (sampled / 2))];
+        usual = [.. Enumerable.Range(0, body.Select(grid.Width).DefaultIfEmpty().Max()).Select(at => Usual(body, at))];
+        used = [.. Enumerable.Range(0, usual.Length).Where(column => usual[column] != Content.Empty)];
+        valued = [.. used.Where(column => usual[column] is Content.Number or Content.Date)];
+    }
+
+    public bool HasValues => valued.Length > 0;
+
+    public int FindHeader()
+    {
+        int[] rows = [.. Enumerable.Range(0, sampled)];
+        int first = rows.FirstOrDefault(Spans);
+        if (!HasValues)
+            return rows.FirstOrDefault(row => Filled(row) == used.Length && !IsComment(row), first);
+
+        int data = rows.Skip(first + 1).FirstOrDefault(row => Values(row) > Misfits(row), first + 1);
+        int[] headings = [.. rows[first..data].Where(row => Spans(row) && Misfits(row) > 0)];
+        if (headings.Length == 0)
+        {
+            // Streams may be numbered, but a row of fractions or of bare numbers is likelier data.
+            bool isData = Values(first) == Filled(first) || valued.Any(at => grid[first, at].ContainsAny(".,:"));
+            return isData && Values(first) > 0
+                ? throw grid.Error(first, "The table starts with values, not with the names of its columns. " +
+                    $"Add a header, or set TableOptions.HeaderRow = {grid.Line(first)} if these are names.")
+                : first;
+        }
+
+        int[] best = [.. headings.GroupBy(row => Merit(row, row == headings[0])).MaxBy(group => group.Key)!];
+        best = [.. best.Where(row => !best.Any(later => grid.Line(later) - grid.Line(row) > later - row))];
+        return best.Length == 1 || valued.Length < used.Length
+            ? best[0]
+            : throw grid.Error(best[0], $"Either this row or row {grid.Line(best[1])} may name the columns. " +
+                "Set TableOptions.HeaderRow to the one that does.");
+    }
+
+    /// <summary>Whether a row just below the header holds units or descriptions, and no data.</summary>
+    public bool IsSubheading(int row, int header)
+    {
+        int[] filled = [.. Enumerable.Range(0, grid.Width(row)).Where(at => !grid[row, at].IsEmpty)];
+        bool IsUnit(int at) => ColumnNames.IsUnit(Text(row, at)) || grid[row, at].SequenceEqual(grid[header, at]);
+        if (!HasValues)
+            return filled.All(at => grid[row, at] is "-" or ['[', .., ']'] or ['(', .., ')']);
+        if (Values(row) > 0 || Misfits(row) == 0)
+            return false;
+        if (valued.Any(at => usual[at] == Content.Date))
+            return true;
+        return filled.Except(valued).All(IsUnit) && (Misfits(row) > 1 || filled.Intersect(valued).All(IsUnit));
+    }
+
+    /// <summary>Whether a row at the foot of a table is a total or a remark, with words in place of its time.</summary>
+    public bool IsFooter(int row)
+    {
+        if (used.Length < 2 || !HasValues)
+            return false;
+        if (!IsSummary(row))
+            return valued[0] == used[0] && Filled(row) == 1 && Sort(row, used[0]) == Content.Word && IsProse(row);
+        return valued.Any(at => usual[at] == Content.Date && Sort(row, at) != Content.Date)
+            || valued.Any(at => IsSummary(row, at));
+    }
+
+    public bool IsSummary(int row) => used.Any(at => IsSummary(row, at));
+
+    /// <summary>Whether a row is a remark after # or the fence of a pasted block. #1 feed and #N/A are not.</summary>
+    public bool IsComment(int row) =>
+        grid[row, 0] is ['#', ' ' or '#', ..] or ['`', '`', '`', ..] && grid.Kind(row, 0) == CellKind.Plain
+        && grid[row, 0].ContainsAnyExcept('#');
+
+    private bool IsProse(int row) => grid[row, used[0]] is [var start, ..] && !char.IsAsciiDigit(start);
+
+    private bool IsSummary(int row, int column) => Summaries.Contains(ColumnNames.Key(Text(row, column)));
+
+    // A header names every column, each differently; titles, group names and units do not.
+    private (bool, int, bool, int, bool) Merit(int row, bool isFirst)
+    {
+        string[] names = [.. grid.Cells(row).Where(cell => cell.Length > 0)];
+        bool isUnits = !isFirst && valued.Count(at => ColumnNames.IsUnit(Text(row, at))) * 2 >= valued.Length
+            && !names.Any(name => ColumnNames.Time.Contains(ColumnNames.Key(name)));
+        bool namesTime = valued.Any(at => ColumnNames.Time.Contains(ColumnNames.Key(Text(row, at))));
+        int distinct = valued.Select(at => Text(row, at)).Where(name => name.Length > 0).Distinct().Count();
+        return (!isUnits, distinct, namesTime, used.Count(at => Sort(row, at) == Content.Word), !IsComment(row));
+    }
+
+    // A data frame's index leaves the first column unnamed.
+    private bool Spans(int row) =>
+        Filled(row) * 2 > used.Length || (used.Length == 2 && !grid[row, used[1]].IsEmpty);
+
+    private int Filled(int row) => used.Count(at => !grid[row, at].IsEmpty);
+
+    private int Values(int row) => valued.Count(at => Sort(row, at) == usual[at]);
+
+    private int Misfits(int row) =>
+        valued.Count(at => Sort(row, at) is var content && content > Content.Placeholder && content != usual[at]);
+
+    private string Text(int row, int column) => grid[row, column].ToString();
+
+    private Content Sort(int row, int column) => gaps.Sort(grid[row, column], grid.Kind(row, column));
+
+    private Content Usual(int[] rows, int column)
+    {
+        int[] counts = new int[(int)Content.Word + 1];
+        foreach (int row in rows)
+            counts[(int)Sort(row, column)]++;
+        Content most = new[] { Content.Date, Content.Number, Content.Word }.MaxBy(content => counts[(int)content]);
+        if (counts[(int)most] > 0)
+            return most;
+        return counts[(int)Content.Placeholder] > 0 ? Content.Number : Content.Empty;
+    }
+}

@@ -1,0 +1,56 @@
+namespace NotebookRecon;
+
+/// <summary>Gives a type to every column of a table whose columns are not known beforehand.</summary>
+internal static class TableTypes
+{
+    public static List<TypedColumn> Infer(RawTable table)
+    {
+        if (table.Rows.Length == 0)
+            table.Note("There are no rows below the header.");
+        if (table.Columns.GroupBy(column => column.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
+            throw table.Repeated(twins.First(), twins.Last());
+
+        bool isStreamTable = table.Columns.Any(column => column.Key == "stream");
+        foreach (RawColumn column in table.Columns)
+        {
+            column.IsText |= TypedColumn.IsListed(column, table.Options.TextColumns)
+                || (isStreamTable && column.Key is "from" or "to");
+        }
+
+        List<TypedColumn> columns = LongExport.Recognise(table) is { } export
+            ? export.Pivot(WithDate(export.Time))
+            : [.. table.Columns.Select(WithDate)];
+        CheckListed(table, [.. table.Columns.Select(c => c.Name).Union(columns.Select(c => c.Name))]);
+        return columns;
+    }
+
+    // A time of day alone would start again at midnight, so it takes the date from the column beside it.
+    private static TypedColumn WithDate(RawColumn column)
+    {
+        TypedColumn typed = TypedColumn.Of(column);
+        if (column.Key is not ("time" or "zeit" or "uhrzeit" or "时间") || column.IsText)
+            return typed;
+        RawColumn? date = column.Table.Columns.FirstOrDefault(other => other.Key is "date" or "datum" or "日期");
+        if (date is null || typed.Values is not string?[] texts || TypedColumn.Of(date).Values is not DateTime?[] days)
+            return typed;
+
+        TimeSpan?[] clocks = [.. texts.Select(text => text is null ? null : DateText.ParseClock(text))];
+        if (clocks.All(clock => clock is null))
+            return typed;
+        DateTime?[] moments = [.. days.Select((day, i) => texts[i] is null
+            ? null
+            : day?.Date + (clocks[i] ?? throw column.CellError(i, "is not a time of day. Correct it.")))];
+        column.Table.Note($"Column '{column.Name}' was joined with the date in column '{date.Name}'.");
+        return typed with { Values = moments };
+    }
+
+    private static void CheckListed(RawTable table, string[] names)
+    {
+        IEnumerable<string> listed = table.Options.TextColumns.Concat(table.Options.DateColumns);
+        if (listed.Except(names, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
+        {
+            throw table.Grid.Error(table.Header, $"There is no column '{unknown}', which TableOptions.TextColumns " +
+                $"or DateColumns lists.{Phrase.Suggestion(unknown, names)}");
+        }
+    }
+}

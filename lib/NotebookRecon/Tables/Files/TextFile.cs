@@ -1,0 +1,150 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace NotebookRecon;
+
+/// <summary>Loads a file and decodes its text.</summary>
+internal static class TextFile
+{
+    public const int LargestFile = 256 * 1024 * 1024;
+
+    /// <summary>The file's text, with composed accents and with \n for every line ending.</summary>
+    public static string Read(string path, TableOptions? options = null) => Decode(Bytes(path), path, options, []);
+
+    public static byte[] Bytes(string path)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        if (!File.Exists(path))
+            throw Missing(path);
+        try
+        {
+            // A spreadsheet or a logger may still have the file open.
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            if (file.CanSeek && file.Length > LargestFile)
+                throw TooLarge(path);
+            using var bytes = new MemoryStream(file.CanSeek ? (int)file.Length : 0);
+            byte[] block = new byte[1 << 16];
+            while (file.Read(block) is > 0 and int count)
+                bytes.Write(block, 0, bytes.Length + count <= LargestFile ? count : throw TooLarge(path));
+            return bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{path} cannot be read: {error.Message}", error);
+        }
+    }
+
+    public static string Decode(ReadOnlySpan<byte> bytes, string path, TableOptions? options, List<string> notes)
+    {
+        Encoding? chosen = options?.Encoding is { } name ? Named(name) : null;
+        Encoding encoding = Marked(bytes) ?? chosen ?? Detect(bytes, path, notes);
+        string text;
+        try
+        {
+            text = encoding.GetString(bytes);
+        }
+        catch (DecoderFallbackException error)
+        {
+            throw Undecodable(path, bytes, error.Index, $"is not valid {encoding.WebName}");
+        }
+
+        // DOS ends a file with Ctrl+Z, and a line ending that was converted twice is CR CR LF.
+        text = text.TrimStart('\uFEFF').TrimEnd('\u001A', '\0');
+        return Compose(text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n'));
+    }
+
+    /// <summary>Joins each accent to its letter, so that a name is the same whichever system saved it.</summary>
+    public static string Compose(string text)
+    {
+        try
+        {
+            return text.Normalize();
+        }
+        catch (ArgumentException)
+        {
+            return text; // It holds a code point that Unicode leaves unassigned.
+        }
+    }
+
+    /// <summary>An encoding that throws on bytes that it cannot decode.</summary>
+    public static Encoding Named(string name)
+    {
+        (EncoderFallback encoder, DecoderFallback decoder) =
+            (EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+        try
+        {
+            return CodePagesEncodingProvider.Instance.GetEncoding(name, encoder, decoder)
+                ?? Encoding.GetEncoding(name, encoder, decoder);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw new InputException(
+                $"TableOptions.Encoding is '{name}', which is not a known encoding. " +
+                "Try utf-8, utf-16, windows-1252 or gb18030.",
+                error);
+        }
+    }
+
+    private static Encoding? Marked(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => Named("utf-8"),
+        [0xFF, 0xFE, 0, 0, ..] => Named("utf-32"),
+        [0, 0, 0xFE, 0xFF, ..] => Named("utf-32BE"),
+        [0xFF, 0xFE, ..] => Named("utf-16"),
+        [0xFE, 0xFF, ..] => Named("utf-16BE"),
+        [0x84, 0x31, 0x95, 0x33, ..] => Named("gb18030"),
+        _ => null,
+    };
+
+    private static Encoding Detect(ReadOnlySpan<byte> bytes, string path, List<string> notes)
+    {
+        // In UTF-16, digits and separators have a zero byte each, always on the same side.
+        ReadOnlySpan<byte> head = bytes[..Math.Min(bytes.Length, 4096)];
+        int[] zeros = [0, 0];
+        int controls = 0;
+        for (int i = 0; i < head.Length; i++)
+        {
+            zeros[i % 2] += head[i] == 0 ? 1 : 0;
+            controls += head[i] is (> 0 and < 8) or (> 13 and < 26) ? 1 : 0;
+        }
+
+        if (zeros.Max() > Math.Max(1, head.Length / 8) && zeros.Min() < zeros.Max() / 4.0)
+            return Named(zeros[1] > zeros[0] ? "utf-16" : "utf-16BE");
+        if (controls > Math.Max(2, head.Length / 50) || bytes is [(byte)'P', (byte)'K', 3, 4, ..])
+            throw new InputException($"{path} is not a text file. Save a table as CSV or xlsx, and equations as text.");
+        if (Utf8.IsValid(bytes))
+            return Named("utf-8");
+
+        Utf8.ToUtf16(bytes, new char[bytes.Length], out int valid, out _, replaceInvalidSequences: false);
+        string codePage = CodePage.Recognise(bytes)
+            ?? throw Undecodable(path, bytes, valid, "is not UTF-8, and its encoding cannot be told from the text");
+        notes.Add($"The file is not UTF-8 and was read as {codePage}. If names look wrong, set TableOptions.Encoding.");
+        return Named(codePage);
+    }
+
+    private static InputException Undecodable(string path, ReadOnlySpan<byte> bytes, int index, string problem)
+    {
+        ReadOnlySpan<byte> before = bytes[..Math.Clamp(index, 0, bytes.Length)];
+        int line = 1 + Math.Max(before.Count((byte)'\n'), before.Count((byte)'\r'));
+        return new InputException(
+            $"{path}, line {line} {problem}. Save the file as UTF-8, " +
+            "or set TableOptions.Encoding, for example to windows-1252 or gb18030.");
+    }
+
+    private static InputException TooLarge(string path) =>
+        new($"{path} is larger than the limit of {LargestFile >> 20} MB. Export fewer tags or a shorter period.");
+
+    private static InputException Missing(string path)
+    {
+        if (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
+            return new InputException("The file's name is empty or not valid.");
+        if (Directory.Exists(path))
+            return new InputException($"{path} is a folder. Name a file in it.");
+
+        string full = Path.GetFullPath(path);
+        var folder = new DirectoryInfo(Path.GetDirectoryName(full) ?? full);
+        IEnumerable<FileInfo> beside = folder.Exists ? folder.EnumerateFiles("*", new EnumerationOptions()) : [];
+        string hint = Phrase.Suggestion(Path.GetFileName(full), beside.Take(1000).Select(file => file.Name));
+        return new InputException($"There is no file {path}{(full == path ? "" : $" ({full})")}.{hint}");
+    }
+}

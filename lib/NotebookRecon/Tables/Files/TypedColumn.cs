@@ -1,0 +1,146 @@
+namespace NotebookRecon;
+
+/// <summary>A column of a file in the type that all its cells together show.</summary>
+/// <param name="Name">Its name.</param>
+/// <param name="Values">An array of double, DateTime?, bool? or string.</param>
+/// <param name="Unit">Its unit, if the file gives one.</param>
+/// <param name="WhyText">For text that holds numbers too, the error to give if numbers are asked of it.</param>
+internal sealed record TypedColumn(string Name, Array Values, string? Unit, string? WhyText = null)
+{
+    // The day numbers of 1990 and 2060.
+    private const double EarliestSerial = 32_874, LatestSerial = 58_441;
+
+    public static TypedColumn Of(RawColumn column)
+    {
+        TypedColumn As(Array values) => new(column.Name, values, column.Unit);
+        if (column.IsText)
+            return As(column.Texts());
+
+        var census = new Census(column);
+        if (IsListed(column, column.Table.Options.DateColumns))
+            return As(column.Times(fromSerials: census.Dates == 0));
+        if (census.HasMarkedText && !census.HasUnmarkedValue)
+            return As(column.Texts());
+        if (census.Dates > census.Words && census.Dates >= census.Numbers)
+            return As(column.Times(fromSerials: false));
+        if (census.Words + census.Dates > 0)
+            return census.Numbers == 0 ? As(Flags(column) ?? (Array)column.Texts()) : Mixed(column, census);
+        if (census.HasCode && !census.HasFraction)
+            return As(column.Texts());
+        if (census.Percentages > 0)
+            return Percentages(column, census);
+        return IsSerial(column) ? As(column.Times(fromSerials: true)) : As(column.Numbers());
+    }
+
+    public static bool IsListed(RawColumn column, IReadOnlyList<string> names) =>
+        names.Contains(column.Name, StringComparer.OrdinalIgnoreCase);
+
+    public void AddTo(FrameBuilder<int> frame) => _ = Values switch
+    {
+        double[] numbers => frame.Add(Name, numbers),
+        DateTime?[] times => frame.AddOptional(Name, times),
+        bool?[] flags => frame.AddOptional(Name, flags),
+        _ => frame.Add(Name, (string?[])Values),
+    };
+
+    // Fractions among a few words are readings with a fault. Whole numbers may be names, such as 12 beside 12A.
+    private static TypedColumn Mixed(RawColumn column, Census census)
+    {
+        int odd = Array.FindIndex(column.Contents, content => content is Content.Word or Content.Date);
+        bool mostlyNumbers = census.Numbers > census.Words + census.Dates;
+        if (mostlyNumbers && census.HasFraction)
+            throw column.NotANumber(odd, ", or list the column in TableOptions.TextColumns");
+        if (mostlyNumbers || census.HasFraction || census.Numbers == census.Words)
+        {
+            column.Table.Note($"Column {RawColumn.Quote(column.Name)} was kept as text, because row " +
+                $"{column.Line(odd)} holds {RawColumn.Quote(column[odd].ToString())} among its numbers.");
+        }
+
+        return new(column.Name, column.Texts(), column.Unit, column.NotANumber(odd).Message);
+    }
+
+    private static TypedColumn Percentages(RawColumn column, Census census)
+    {
+        string name = RawColumn.Quote(column.Name);
+        if (census.Percentages == census.Numbers)
+        {
+            column.Table.Note($"Column {name} holds percentages, which were read as fractions: 2% is 0.02.");
+            return new(column.Name, column.Fractions(), null);
+        }
+
+        column.Table.Note($"Column {name} was kept as text, because it mixes percentages with plain numbers.");
+        int first = Array.FindIndex(column.Numerals, number => number.IsPercent);
+        string why = column.CellError(first, "is a percentage among plain numbers. Write them all alike.").Message;
+        return new(column.Name, column.Texts(), column.Unit, why);
+    }
+
+    private static bool?[]? Flags(RawColumn column)
+    {
+        bool?[] flags = new bool?[column.Count];
+        for (int i = 0; i < flags.Length; i++)
+        {
+            if (bool.TryParse(column[i], out bool flag))
+                flags[i] = flag;
+            else if (!column[i].IsEmpty)
+                return null;
+        }
+
+        return flags;
+    }
+
+    // 45292 under "time" may as well be seconds, unless its fractions are clock times such as 0.041667 for 01:00.
+    private static bool IsSerial(RawColumn column)
+    {
+        if (!ColumnNames.Time.Contains(column.Key) || column.Unit is not null || column.Table.Grid.IsStructured)
+            return false;
+        double[] days = [.. column.Numerals.Where(number => number.IsNumber).Select(number => number.Value)];
+        if (days.Length == 0 || days.Any(day => day is < EarliestSerial or > LatestSerial))
+            return false;
+
+        static bool IsWhole(double value, double within) => Math.Abs(value - Math.Round(value)) < within;
+        bool isClock = days.All(day => IsWhole(day * 1440, 0.01)) && !days.All(day => IsWhole(day * 1e4, 1e-4));
+        bool isSerial = isClock || ColumnNames.Stamp.Contains(column.Key);
+        column.Table.Note($"Column {RawColumn.Quote(column.Name)} " + (isSerial
+            ? "holds a spreadsheet's day numbers, which were read as dates."
+            : "was read as numbers. If they are a spreadsheet's dates, list it in TableOptions.DateColumns."));
+        return isSerial;
+    }
+
+    private sealed class Census
+    {
+        public Census(RawColumn column)
+        {
+            (Content[] contents, Numeral[] numerals) = (column.Contents, column.Numerals);
+            for (int i = 0; i < contents.Length; i++)
+            {
+                bool isMarked = column.Kind(i) == CellKind.Text && contents[i] != Content.Empty;
+                HasMarkedText |= isMarked;
+                HasUnmarkedValue |= !isMarked && contents[i] is Content.Number or Content.Date;
+                Dates += contents[i] == Content.Date ? 1 : 0;
+                Words += contents[i] == Content.Word ? 1 : 0;
+                if (contents[i] != Content.Number)
+                    continue;
+                Numbers++;
+                Percentages += numerals[i].IsPercent ? 1 : 0;
+                HasCode |= numerals[i].IsCode;
+                HasFraction |= numerals[i].Mark != '\0' || numerals[i].Value != Math.Floor(numerals[i].Value);
+            }
+        }
+
+        public int Numbers { get; }
+
+        public int Percentages { get; }
+
+        public int Dates { get; }
+
+        public int Words { get; }
+
+        public bool HasMarkedText { get; }
+
+        public bool HasUnmarkedValue { get; }
+
+        public bool HasCode { get; }
+
+        public bool HasFraction { get; }
+    }
+}
