@@ -11,7 +11,7 @@ internal static class Program
     /// <summary>Runs a command line. A user's mistake ends in one line and an exit code, never a stack trace.</summary>
     public static async Task<int> RunAsync(string[] arguments, TextWriter output, TextWriter error)
     {
-        var root = new Command("nbrecon", $"Turns noisy plant measurements into numbers you can trust.\n\n{ExitCode.Help}")
+        var root = new Command("nbrecon", $"Turns noisy plant readings into numbers you can trust.\n\n{ExitCode.Help}")
         {
             new HelpOption(),
             new VersionOption(),
@@ -30,9 +30,11 @@ internal static class Program
 
         try
         {
-            return await parsed.InvokeAsync(new() { Output = output, Error = error, EnableDefaultExceptionHandler = false });
+            return await parsed.InvokeAsync(
+                new() { Output = output, Error = error, EnableDefaultExceptionHandler = false });
         }
-        catch (Exception failure) when (failure is InputException or SolveException or IOException or UnauthorizedAccessException)
+        catch (Exception failure)
+            when (failure is InputException or SolveException or IOException or UnauthorizedAccessException)
         {
             await error.WriteLineAsync($"nbrecon: {failure.Message}");
             return failure is SolveException ? ExitCode.Failed : ExitCode.BadInput;

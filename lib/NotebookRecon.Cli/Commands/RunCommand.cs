@@ -20,7 +20,8 @@ internal sealed class RunCommand : Command
 
     private readonly Option<bool> update = new("--update")
     {
-        Description = "Also store the outputs in the notebooks, with an image of each chart. Needs Chrome, Chromium or Edge.",
+        Description =
+            "Also store the outputs in the notebooks, with an image of each chart. Needs Chrome, Chromium or Edge.",
     };
 
     private readonly Option<bool> answers = new("--answers")
@@ -45,7 +46,7 @@ internal sealed class RunCommand : Command
     };
 
     public RunCommand()
-        : base("run", "Run notebooks, each in its own process and from its own folder, and write web pages that need no network.")
+        : base("run", "Run notebooks, each from its own folder, and write web pages that need no network.")
     {
         Arguments.Add(paths);
         foreach (Option option in new Option[] { folder, update, answers, times, timeout, jobs })
@@ -67,7 +68,8 @@ internal sealed class RunCommand : Command
 
         Notebook[] notebooks = Notebook.ReadAll(parsed.GetRequiredValue(paths));
         var site = new Site(parsed.GetRequiredValue(folder), notebooks);
-        var log = new RunLog(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error, parsed.GetValue(times));
+        var log = new RunLog(
+            parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error, parsed.GetValue(times));
         var runner = new NotebookRunner(TimeSpan.FromSeconds(parsed.GetValue(timeout)), parsed.GetValue(answers), log);
         var runs = new NotebookRun[notebooks.Length];
         await Parallel.ForAsync(
@@ -77,13 +79,29 @@ internal sealed class RunCommand : Command
             async (i, token) => site.WritePage(runs[i] = await runner.RunAsync(notebooks[i], token)));
         log.Summarize(runs, site.WriteIndex(runs));
 
-        if (parsed.GetValue(update))
+        NotebookRun[] sound = [.. runs.Where(run => run.Failure is null)];
+        bool isStored = !parsed.GetValue(update) || await StoreAsync(sound, log, cancellation);
+        return sound.Length < runs.Length ? ExitCode.Failed : isStored ? ExitCode.Success : ExitCode.BadInput;
+    }
+
+    private static async Task<bool> StoreAsync(NotebookRun[] runs, RunLog log, CancellationToken cancellation)
+    {
+        await using var camera = new ChartCamera();
+        bool storedAll = true;
+        foreach (NotebookRun run in runs)
         {
-            await using var camera = new ChartCamera();
-            foreach (NotebookRun run in runs.Where(run => run.Failure is null))
+            cancellation.ThrowIfCancellationRequested();
+            try
+            {
                 log.Stored(run, await NotebookStore.UpdateAsync(run, camera));
+            }
+            catch (InputException refusal)
+            {
+                log.Refused(refusal);
+                storedAll = false;
+            }
         }
 
-        return runs.All(run => run.Failure is null) ? ExitCode.Success : ExitCode.Failed;
+        return storedAll;
     }
 }

@@ -14,6 +14,7 @@ internal sealed record Cell(int Number, string Kind, string Source, string Langu
     {
         const int Longest = 60;
         string start = Source.TrimStart().Split('\n')[0].TrimEnd();
-        return $"{(Kind == Answer ? "an answer in " : "")}cell {Number} ({(start.Length > Longest ? start[..Longest] + "…" : start)})";
+        string excerpt = start.Length > Longest ? start[..Longest] + "…" : start;
+        return $"{(Kind == Answer ? "an answer in " : "")}cell {Number} ({excerpt})";
     }
 }

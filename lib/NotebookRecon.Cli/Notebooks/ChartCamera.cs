@@ -26,7 +26,9 @@ internal sealed class ChartCamera : IAsyncDisposable
     private IBrowser? browser;
     private IPage? page;
 
-    /// <summary>The figure's pixels as red, green, blue and alpha, in rows of <see cref="FigureLayout.Width"/>.</summary>
+    /// <summary>
+    /// The figure's pixels as red, green, blue and alpha, in rows of <see cref="FigureLayout.Width"/>.
+    /// </summary>
     public async Task<byte[]> DrawAsync(string figure)
     {
         try

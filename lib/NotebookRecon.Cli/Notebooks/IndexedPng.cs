@@ -26,7 +26,8 @@ internal static class IndexedPng
         return
         [
             0x89, .. "PNG\r\n\u001a\n"u8,
-            .. Chunk([.. "IHDR"u8, .. Bytes(width), .. Bytes(pixels.Length / width), BitsPerPixel, WithPalette, 0, 0, 0]),
+            .. Chunk(
+                [.. "IHDR"u8, .. Bytes(width), .. Bytes(pixels.Length / width), BitsPerPixel, WithPalette, 0, 0, 0]),
             .. Chunk([.. "PLTE"u8, .. palette.SelectMany(colour => Bytes(colour)[1..])]),
             .. Chunk([.. "IDAT"u8, .. rows.ToArray()]),
             .. Chunk([.. "IEND"u8]),
@@ -42,7 +43,8 @@ internal static class IndexedPng
         List<int> palette = [];
         while (palette.Count < Math.Min(colours, counts.Length))
         {
-            int chosen = counts[Enumerable.Range(0, counts.Length).MaxBy(i => distance[i] * Math.Sqrt(counts[i].Value))].Key;
+            int chosen =
+                counts[Enumerable.Range(0, counts.Length).MaxBy(i => distance[i] * Math.Sqrt(counts[i].Value))].Key;
             for (int i = 0; i < counts.Length; i++)
             {
                 if (SquaredDistance(counts[i].Key, chosen) is var apart && apart < distance[i])

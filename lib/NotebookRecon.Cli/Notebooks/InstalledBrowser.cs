@@ -36,11 +36,13 @@ internal static class InstalledBrowser
         return
         [
             .. Folders("PATH").SelectMany(folder => commands.Select(command => Path.Combine(folder, command))),
-            .. Folders("ProgramFiles", "ProgramFiles(x86)", "LocalAppData").SelectMany(folder => onWindows.Select(program => Path.Combine(folder, program))),
+            .. Folders("ProgramFiles", "ProgramFiles(x86)", "LocalAppData")
+                .SelectMany(folder => onWindows.Select(program => Path.Combine(folder, program))),
             .. onMac.Select(name => $"/Applications/{name}.app/Contents/MacOS/{name}"),
         ];
     }
 
     private static IEnumerable<string> Folders(params string[] variables) => variables.SelectMany(variable =>
-        Environment.GetEnvironmentVariable(variable)?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries) ?? []);
+        Environment.GetEnvironmentVariable(variable)?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+            ?? []);
 }

@@ -7,13 +7,16 @@ namespace NotebookRecon.Cli;
 /// <summary>An .ipynb file as it was read.</summary>
 internal sealed partial class Notebook
 {
-    private Notebook(string path, string json, Cell[] cells) => (FullPath, Json, Cells) = (Path.GetFullPath(path), json, cells);
+    private Notebook(string path, string json, Cell[] cells) =>
+        (FullPath, Json, Cells) = (Path.GetFullPath(path), json, cells);
 
     public string FullPath { get; }
 
     public string Json { get; }
 
     public IReadOnlyList<Cell> Cells { get; }
+
+    public IEnumerable<Cell> CodeCells => Cells.Where(cell => cell.Kind == Cell.Code);
 
     public string Name => Path.GetFileNameWithoutExtension(FullPath);
 
@@ -38,7 +41,8 @@ internal sealed partial class Notebook
         string json = File.ReadAllText(path);
         try
         {
-            JsonArray cells = JsonNode.Parse(json)?["cells"] as JsonArray ?? throw new JsonException("It has no list of cells.");
+            JsonArray cells = JsonNode.Parse(json)?["cells"] as JsonArray
+                ?? throw new JsonException("It has no list of cells.");
             return new Notebook(path, json, [.. cells.Select(ReadCell)]);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
@@ -48,8 +52,10 @@ internal sealed partial class Notebook
     }
 
     /// <summary>The code of each fenced C# block in some Markdown.</summary>
-    public static IEnumerable<string> CSharpBlocks(string markdown) => Fence().Matches(markdown.ReplaceLineEndings("\n"))
-        .Select(block => ("\n" + block.Groups["code"].Value).Replace("\n" + block.Groups["indent"].Value, "\n", StringComparison.Ordinal).Trim('\n'));
+    public static IEnumerable<string> CSharpBlocks(string markdown) =>
+        from block in Fence().Matches(markdown.ReplaceLineEndings("\n"))
+        let code = "\n" + block.Groups["code"].Value
+        select code.Replace("\n" + block.Groups["indent"].Value, "\n", StringComparison.Ordinal).Trim('\n');
 
     private static string[] Find(string path)
     {
@@ -70,6 +76,8 @@ internal sealed partial class Notebook
     [GeneratedRegex(@"<details\b.*?</details>", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
     private static partial Regex Details();
 
-    [GeneratedRegex(@"^(?<indent> *)```(?:csharp|cs|c#) *\n(?<code>.*?)^ *```", RegexOptions.Singleline | RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(?<indent> *)```(?:csharp|cs|c#) *\n(?<code>.*?)^ *```",
+        RegexOptions.Singleline | RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex Fence();
 }

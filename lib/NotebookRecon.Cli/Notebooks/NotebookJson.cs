@@ -20,7 +20,8 @@ internal static partial class NotebookJson
     public static string Text(JsonNode? text) =>
         text is JsonArray lines ? string.Concat(lines.Select(line => (string?)line)) : (string?)text ?? "";
 
-    public static JsonArray Lines(string text) => [.. Line().Matches(text).Select(line => JsonValue.Create(line.Value))];
+    public static JsonArray Lines(string text) =>
+        [.. Line().Matches(text).Select(line => JsonValue.Create(line.Value))];
 
     /// <summary>A list of numbers goes on one line: a line for each would be three times the size.</summary>
     public static byte[] Serialize(JsonNode document) =>

@@ -13,7 +13,7 @@ internal static class NotebookStore
     {
         JsonNode document = JsonNode.Parse(run.Notebook.Json)!;
         List<JsonObject> charts = [];
-        foreach ((int index, Cell cell) in run.Notebook.Cells.Where(cell => cell.Kind == Cell.Code).Index())
+        foreach ((int index, Cell cell) in run.Notebook.CodeCells.Index())
         {
             JsonNode stored = document["cells"]![cell.Number - 1]!;
             stored["execution_count"] = index + 1;
@@ -70,7 +70,10 @@ internal static class NotebookStore
         else
         {
             foreach ((string mediaType, string value) in output.Data)
-                data[mediaType] = mediaType.EndsWith("json", StringComparison.Ordinal) ? JsonNode.Parse(value) : Lines(value);
+            {
+                bool isJson = mediaType.EndsWith("json", StringComparison.Ordinal);
+                data[mediaType] = isJson ? JsonNode.Parse(value) : Lines(value);
+            }
         }
 
         return new() { ["data"] = data, ["metadata"] = new JsonObject(), ["output_type"] = "display_data" };

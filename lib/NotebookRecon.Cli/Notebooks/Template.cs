@@ -50,7 +50,8 @@ internal static partial class Template
 
         return names.SelectMany(name => new[] { PathOf(name, ".dll"), PathOf(name, ".xml") }).Where(File.Exists);
 
-        static string PathOf(AssemblyName name, string type) => Path.Combine(AppContext.BaseDirectory, name.Name + type);
+        static string PathOf(AssemblyName name, string type) =>
+            Path.Combine(AppContext.BaseDirectory, name.Name + type);
 
         static bool IsTheKernels(string name) =>
             name == "FSharp.Core" || name.StartsWith("Microsoft.DotNet.Interactive", StringComparison.Ordinal);
@@ -62,7 +63,8 @@ internal static partial class Template
         JsonNode document = JsonNode.Parse(notebook)!;
         foreach (JsonNode? cell in document["cells"]!.AsArray())
         {
-            string source = NotebookJson.Text(cell!["source"]).Replace("../data/own-data/", "data/", StringComparison.Ordinal);
+            string source =
+                NotebookJson.Text(cell!["source"]).Replace("../data/own-data/", "data/", StringComparison.Ordinal);
             bool isCode = (string?)cell["cell_type"] == Cell.Code;
             cell["source"] = NotebookJson.Lines(isCode ? source : CheckoutLink().Replace(source, "${text}"));
             if (isCode)

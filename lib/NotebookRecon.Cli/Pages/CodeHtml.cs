@@ -26,7 +26,8 @@ internal static class CodeHtml
     private static string? ClassOf(SyntaxToken token, string code) => token.Kind() switch
     {
         SyntaxKind.NumericLiteralToken => "number",
-        SyntaxKind.IdentifierToken when token.Text is "var" or "record" or "with" or "await" or "nameof" or "yield" => "keyword",
+        SyntaxKind.IdentifierToken when token.Text is "var" or "record" or "with" or "await" or "nameof" or "yield" =>
+            "keyword",
         SyntaxKind.IdentifierToken => token.Span.End < code.Length && code[token.Span.End] == '(' ? "call" : null,
         _ when token.IsKeyword() => "keyword",
         _ => token.Text.AsSpan().ContainsAny('"', '\'') ? "string" : null,

@@ -16,7 +16,9 @@ internal static partial class MarkdownHtml
         .UseEmphasisExtras(Markdig.Extensions.EmphasisExtras.EmphasisExtraOptions.Strikethrough)
         .Build();
 
-    /// <summary>Renders Markdown, passing the target of each link and image through <paramref name="relink"/>.</summary>
+    /// <summary>
+    /// Renders Markdown, passing the target of each link and image through <paramref name="relink"/>.
+    /// </summary>
     public static string Render(string markdown, Func<string, bool, string> relink)
     {
         // As in Jupyter, maths is lifted out first, so that its * _ \ and | are not taken for Markdown.
@@ -33,8 +35,11 @@ internal static partial class MarkdownHtml
         MarkdownDocument document = Markdown.Parse(prose, Pipeline);
         foreach (LinkInline link in document.Descendants<LinkInline>())
             link.Url = relink(link.Url ?? "", link.IsImage);
-        string html = CSharpBlock().Replace(document.ToHtml(Pipeline), block => CodeHtml.Highlight(WebUtility.HtmlDecode(block.Groups[1].Value).TrimEnd()));
-        return Placeholder().Replace(html, place => formulas[int.Parse(place.Groups[1].Value, CultureInfo.InvariantCulture)]);
+        string html = CSharpBlock().Replace(
+            document.ToHtml(Pipeline),
+            block => CodeHtml.Highlight(WebUtility.HtmlDecode(block.Groups[1].Value).TrimEnd()));
+        return Placeholder()
+            .Replace(html, place => formulas[int.Parse(place.Groups[1].Value, CultureInfo.InvariantCulture)]);
     }
 
     [GeneratedRegex(
@@ -47,7 +52,9 @@ internal static partial class MarkdownHtml
         RegexOptions.Singleline | RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex CodeOrMaths();
 
-    [GeneratedRegex("<pre><code class=\"language-(?:csharp|cs|c#)\">(.*?)</code></pre>", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        "<pre><code class=\"language-(?:csharp|cs|c#)\">(.*?)</code></pre>",
+        RegexOptions.Singleline | RegexOptions.IgnoreCase)]
     private static partial Regex CSharpBlock();
 
     [GeneratedRegex("\uE000([0-9]+)\uE001")]

@@ -18,24 +18,29 @@ internal sealed partial class NotebookPage(Notebook notebook, string folder)
     public string FileName => notebook.Name + ".html";
 
     /// <summary>The first heading, as HTML.</summary>
-    public string Title => Heading().Match(Opening) is { Success: true } heading ? heading.Groups["text"].Value : WebUtility.HtmlEncode(notebook.Name);
+    public string Title => Heading().Match(Opening) is { Success: true } heading
+        ? heading.Groups["text"].Value
+        : WebUtility.HtmlEncode(notebook.Name);
 
     /// <summary>The first paragraph, as HTML.</summary>
     public string Summary => Paragraph().Match(Opening).Value;
 
-    private string Opening => field ??= Prose(notebook.Cells.FirstOrDefault(cell => cell.Kind == Cell.Markdown)?.Source ?? "");
+    private string Opening =>
+        field ??= Prose(notebook.Cells.FirstOrDefault(cell => cell.Kind == Cell.Markdown)?.Source ?? "");
 
     public string Render(NotebookRun run)
     {
         string cells = string.Join('\n', notebook.Cells.Select(cell => Render(cell, run)));
         string contents = string.Concat(Heading().Matches(cells).Where(heading => heading.Groups["level"].Value == "2")
-            .Select(heading => $"<a href=\"#{heading.Groups["id"]}\">{Link().Replace(heading.Groups["text"].Value, "")}</a>"));
+            .Select(heading =>
+                $"<a href=\"#{heading.Groups["id"]}\">{Link().Replace(heading.Groups["text"].Value, "")}</a>"));
         string warning = run.Failure is { Cell.Number: var number }
             ? $"<p class=\"error\">This notebook stopped at <a href=\"#cell-{number}\">cell {number}</a>.</p>"
             : "";
         return Page.InSite(
             WebUtility.HtmlDecode(Tag().Replace(Title, "")),
-            $"<nav><a class=\"home\" href=\"index.html\">All notebooks</a>{contents}</nav>\n<main>{warning}\n{cells}\n</main>");
+            $"<nav><a class=\"home\" href=\"index.html\">All notebooks</a>{contents}</nav>\n"
+                + $"<main>{warning}\n{cells}\n</main>");
     }
 
     private static string Render(Output output)
@@ -43,7 +48,9 @@ internal sealed partial class NotebookPage(Notebook notebook, string folder)
         string? Form(string mediaType) => output.Data.GetValueOrDefault(mediaType);
         string html = output.Chart is { } chart ? Page.Chart(chart, output.Text)
             : Form("text/html") ?? Form("image/svg+xml")
-            ?? (Form("image/png") is { } png ? $"<img src=\"data:image/png;base64,{WebUtility.HtmlEncode(png)}\" alt=\"\">" : null)
+            ?? (Form("image/png") is { } png
+                ? $"<img src=\"data:image/png;base64,{WebUtility.HtmlEncode(png)}\" alt=\"\">"
+                : null)
             ?? (Form("text/markdown") is { } markdown ? MarkdownHtml.Render(markdown, (url, _) => url) : null)
             ?? $"<pre>{WebUtility.HtmlEncode(Form(Output.PlainText) ?? output.Data.Values.FirstOrDefault())}</pre>";
         return $"<div class=\"output\">{html}</div>";
@@ -57,7 +64,9 @@ internal sealed partial class NotebookPage(Notebook notebook, string folder)
             Cell.Code => CodeHtml.Highlight(cell.Source) + string.Concat(run.OutputsOf(cell).Select(Render)),
             _ => $"<pre>{WebUtility.HtmlEncode(cell.Source)}</pre>",
         };
-        string error = run.Failure?.Cell.Number == cell.Number ? $"<pre class=\"error\">{WebUtility.HtmlEncode(run.Failure.Error)}</pre>" : "";
+        string error = run.Failure?.Cell.Number == cell.Number
+            ? $"<pre class=\"error\">{WebUtility.HtmlEncode(run.Failure.Error)}</pre>"
+            : "";
         return $"<section id=\"cell-{cell.Number}\">{content}{error}</section>";
     }
 
@@ -70,7 +79,8 @@ internal sealed partial class NotebookPage(Notebook notebook, string folder)
         if (parts[0].Length == 0 || url.Contains(':', StringComparison.Ordinal) || url.StartsWith('/'))
             return url;
 
-        string fragment = url[parts[0].Length..], file = Path.GetFullPath(Uri.UnescapeDataString(parts[0]), notebook.Folder);
+        string fragment = url[parts[0].Length..];
+        string file = Path.GetFullPath(Uri.UnescapeDataString(parts[0]), notebook.Folder);
         if (Path.GetExtension(file) == ".ipynb")
             return Uri.EscapeDataString(Path.GetFileNameWithoutExtension(file)) + ".html" + fragment;
         if (isImage && File.Exists(file) && ImageTypes.TryGetValue(Path.GetExtension(file), out string? mediaType))

@@ -16,12 +16,18 @@ internal static class Page
         (HasCharts(body) ? "<script src=\"assets/plotly.min.js\"></script>\n" : "")
             + "<script src=\"assets/katex/katex.min.js\"></script>\n<script src=\"assets/page.js\"></script>");
 
-    /// <summary>A single file that can be mailed, showing results, frames, charts, diagrams and sentences in order.</summary>
+    /// <summary>
+    /// A single file that can be mailed, showing results, frames, charts, diagrams and sentences in order.
+    /// </summary>
     public static string Report(string title, params IEnumerable<object> parts)
     {
-        string body = $"<main><h1>{WebUtility.HtmlEncode(title)}</h1>\n" + string.Concat(parts.Select(part =>
-            $"<div class=\"output\">{(part is Figure figure ? Chart(figure.ToJson(), figure.Title) : HtmlView.Of(part))}</div>\n")) + "</main>";
-        string scripts = HasCharts(body) ? $"<script>{ChartHtml.Library}</script>\n<script>{Resources.Text("assets/page.js")}</script>" : "";
+        IEnumerable<string> views = parts
+            .Select(part => part is Figure figure ? Chart(figure.ToJson(), figure.Title) : HtmlView.Of(part))
+            .Select(view => $"<div class=\"output\">{view}</div>\n");
+        string body = $"<main><h1>{WebUtility.HtmlEncode(title)}</h1>\n{string.Concat(views)}</main>";
+        string scripts = HasCharts(body)
+            ? $"<script>{ChartHtml.Library}</script>\n<script>{Resources.Text("assets/page.js")}</script>"
+            : "";
         return Document(title, $"<style>{Resources.Text("assets/page.css")}</style>", body, scripts);
     }
 

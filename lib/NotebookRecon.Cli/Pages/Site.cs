@@ -9,13 +9,15 @@ internal sealed class Site
 
     private readonly string folder;
 
-    /// <summary>Writes the shared files at once, so that an unusable folder is found before any notebook runs.</summary>
+    /// <summary>
+    /// Writes the shared files at once, so that an unusable folder is found before any notebook runs.
+    /// </summary>
     public Site(string folder, IReadOnlyList<Notebook> notebooks)
     {
         this.folder = Path.GetFullPath(folder);
         HashSet<string> names = new(StringComparer.OrdinalIgnoreCase) { Index };
         if (notebooks.FirstOrDefault(notebook => !names.Add(notebook.Name)) is { } clash)
-            throw new InputException($"The page of {clash.FullPath} would overwrite another {clash.Name}.html. Rename the notebook.");
+            throw new InputException($"Rename {clash.FullPath}: its page would overwrite another {clash.Name}.html.");
         if (File.Exists(folder))
             throw new InputException($"'{folder}' is a file. --out needs a folder.");
 
@@ -31,7 +33,9 @@ internal sealed class Site
         Write(page.FileName, Encoding.UTF8.GetBytes(page.Render(run)));
     }
 
-    /// <summary>Lists these notebooks, and their neighbours that an earlier run left pages of. Returns the index's path.</summary>
+    /// <summary>
+    /// Lists these notebooks, and their neighbours that an earlier run left pages of. Returns the index's path.
+    /// </summary>
     public string WriteIndex(IReadOnlyList<NotebookRun> runs)
     {
         IEnumerable<Notebook> listed = runs.Select(run => run.Notebook)
@@ -43,7 +47,8 @@ internal sealed class Site
             string failure = runs.FirstOrDefault(run => run.Notebook == notebook)?.Failure is { } failed
                 ? $"<p class=\"error\">Stopped at cell {failed.Cell.Number}.</p>"
                 : "";
-            return $"<li><a class=\"title\" href=\"{Uri.EscapeDataString(page.FileName)}\">{page.Title}</a>{page.Summary}{failure}</li>\n";
+            string link = Uri.EscapeDataString(page.FileName);
+            return $"<li><a class=\"title\" href=\"{link}\">{page.Title}</a>{page.Summary}{failure}</li>\n";
         });
         string body = $"<main><h1>Notebooks</h1>\n<ul class=\"index\">\n{string.Concat(entries)}</ul></main>";
         return Write(Index + ".html", Encoding.UTF8.GetBytes(Page.InSite("Notebooks", body)));

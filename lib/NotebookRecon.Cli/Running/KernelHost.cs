@@ -10,14 +10,17 @@ using Microsoft.DotNet.Interactive.PackageManagement;
 
 namespace NotebookRecon.Cli;
 
-/// <summary>Hosts a C# kernel. Cells arrive on standard input and messages leave on standard output, a JSON line each.</summary>
+/// <summary>
+/// Hosts a C# kernel. Cells arrive on standard input and messages leave on standard output, a JSON line each.
+/// </summary>
 internal static class KernelHost
 {
     public static async Task<int> ServeAsync()
     {
         // Stored outputs should not depend on who ran the notebook.
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        using TextWriter pipe = TextWriter.Synchronized(new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding()) { AutoFlush = true });
+        using TextWriter pipe = TextWriter.Synchronized(
+            new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding()) { AutoFlush = true });
         void Send(KernelMessage message) => pipe.WriteLine(KernelMessage.Prefix + JsonSerializer.Serialize(message));
 
         ChannelReader<string> cells = ListenForCells();
@@ -74,7 +77,8 @@ internal static class KernelHost
         // A package may bring a script that sets it up, which VS Code's kernel would run.
         foreach (PackageAdded added in result.Events.OfType<PackageAdded>())
         {
-            string script = Path.Combine(added.PackageReference.PackageRoot, "interactive-extensions", "dotnet", "extension.dib");
+            string script =
+                Path.Combine(added.PackageReference.PackageRoot, "interactive-extensions", "dotnet", "extension.dib");
             if (File.Exists(script) && await SubmitAsync(kernel, await File.ReadAllTextAsync(script)) is { } error)
                 return error;
         }
@@ -83,7 +87,13 @@ internal static class KernelHost
     }
 
     private static Output Describe(DisplayEvent shown) => new(
-        shown.FormattedValues.DistinctBy(value => value.MimeType).ToDictionary(value => value.MimeType, value => value.Value),
-        shown switch { StandardOutputValueProduced => "stdout", StandardErrorValueProduced or ErrorProduced => "stderr", _ => null },
+        shown.FormattedValues.DistinctBy(value => value.MimeType)
+            .ToDictionary(value => value.MimeType, value => value.Value),
+        shown switch
+        {
+            StandardOutputValueProduced => "stdout",
+            StandardErrorValueProduced or ErrorProduced => "stderr",
+            _ => null,
+        },
         shown.ValueId);
 }

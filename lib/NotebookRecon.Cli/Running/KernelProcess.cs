@@ -5,7 +5,9 @@ using System.Text.Json;
 
 namespace NotebookRecon.Cli;
 
-/// <summary>A kernel in a process of its own, so that a notebook shares no state with another and can be stopped.</summary>
+/// <summary>
+/// A kernel in a process of its own, so that a notebook shares no state with another and can be stopped.
+/// </summary>
 internal sealed class KernelProcess : IDisposable
 {
     private readonly Process process;
@@ -13,7 +15,8 @@ internal sealed class KernelProcess : IDisposable
 
     public KernelProcess(string folder)
     {
-        process = Process.Start(new ProcessStartInfo(Dotnet, [typeof(KernelProcess).Assembly.Location, KernelCommand.Verb])
+        string tool = typeof(KernelProcess).Assembly.Location;
+        process = Process.Start(new ProcessStartInfo(Dotnet, [tool, KernelCommand.Verb])
         {
             WorkingDirectory = folder,
             RedirectStandardInput = true,
@@ -26,7 +29,7 @@ internal sealed class KernelProcess : IDisposable
 
     /// <summary>The <c>dotnet</c> that belongs to the running runtime, which need not be on the path.</summary>
     public static string Dotnet { get; } = Path.GetFullPath(
-        Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
+        "../../../dotnet" + (OperatingSystem.IsWindows() ? ".exe" : ""), RuntimeEnvironment.GetRuntimeDirectory());
 
     /// <summary>Runs a cell, collects its outputs, and returns its error if it fails.</summary>
     public async Task<string?> RunAsync(CellRun run, CancellationToken cancellation)

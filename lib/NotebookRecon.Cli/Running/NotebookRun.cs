@@ -16,14 +16,17 @@ internal sealed class CellRun(Cell cell)
 
     public string? Error { get; set; }
 
-    /// <summary>Adds an output, replaces the display that it updates, or extends the text written just before it.</summary>
+    /// <summary>
+    /// Adds an output, replaces the display that it updates, or extends the text written just before it.
+    /// </summary>
     public void Add(Output output)
     {
         int earlier = output.Id is null ? -1 : outputs.FindIndex(other => other.Id == output.Id);
+        Output? last = outputs.LastOrDefault();
         if (earlier >= 0)
             outputs[earlier] = output;
-        else if (output.Stream is not null && outputs.LastOrDefault() is { Text.Length: < LongestText } last && last.Stream == output.Stream)
-            outputs[^1] = Output.Written(output.Stream, outputs[^1].Text + output.Text);
+        else if (output.Stream is not null && output.Stream == last?.Stream && last.Text.Length < LongestText)
+            outputs[^1] = Output.Written(output.Stream, last.Text + output.Text);
         else
             outputs.Add(output);
     }

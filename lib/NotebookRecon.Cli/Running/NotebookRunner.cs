@@ -18,7 +18,7 @@ internal sealed class NotebookRunner(TimeSpan limit, bool withAnswers, RunLog lo
         Cell? current = null;
         await using (new Timer(_ => log.StillRunning(notebook, current), null, ProgressInterval, ProgressInterval))
         {
-            foreach (Cell cell in notebook.Cells.Where(cell => cell.Kind == Cell.Code).Concat(withAnswers ? notebook.Answers : []))
+            foreach (Cell cell in notebook.CodeCells.Concat(withAnswers ? notebook.Answers : []))
             {
                 var run = new CellRun(current = cell);
                 runs.Add(run);
@@ -46,7 +46,7 @@ internal sealed class NotebookRunner(TimeSpan limit, bool withAnswers, RunLog lo
         }
         catch (OperationCanceledException)
         {
-            return $"The notebook passed its time limit of {Phrase.Number(limit.TotalSeconds)} s. Raise it with --timeout.";
+            return $"It ran past the time limit of {Phrase.Number(limit.TotalSeconds)} s. Raise it with --timeout.";
         }
     }
 }

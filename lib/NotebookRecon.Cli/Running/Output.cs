@@ -19,9 +19,13 @@ internal sealed record Output(Dictionary<string, string> Data, string? Stream = 
     public static Output Written(string stream, string text) => new(new() { [PlainText] = text }, stream);
 }
 
-/// <summary>A line from the kernel's process: an output, or else the end of the cell, with its error if it failed.</summary>
+/// <summary>
+/// A line from the kernel's process: an output, or else the end of the cell, with its error if it failed.
+/// </summary>
 internal sealed record KernelMessage(Output? Output = null, string? Error = null)
 {
-    /// <summary>Sets messages apart from whatever else, such as a program that a cell starts, writes to the pipe.</summary>
+    /// <summary>
+    /// Sets messages apart from whatever else, such as a program that a cell starts, writes to the pipe.
+    /// </summary>
     public const string Prefix = "\u001enbrecon ";
 }

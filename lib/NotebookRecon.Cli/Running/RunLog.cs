@@ -15,8 +15,10 @@ internal sealed class RunLog(TextWriter output, TextWriter error, bool withTimes
     public void Finished(NotebookRun run)
     {
         string name = run.Notebook.FileName;
-        string outcome = Invariant($"{name}: {(run.Failure is null ? "finished in" : "stopped after")} {run.Cells.Sum(cell => cell.Time.TotalSeconds):F1} s");
-        IEnumerable<string> times = run.Cells.Select(cell => Invariant($"  {cell.Time.TotalSeconds,6:F2} s  {cell.Cell}"));
+        double seconds = run.Cells.Sum(cell => cell.Time.TotalSeconds);
+        string outcome = Invariant($"{name}: {(run.Failure is null ? "finished in" : "stopped after")} {seconds:F1} s");
+        IEnumerable<string> times =
+            run.Cells.Select(cell => Invariant($"  {cell.Time.TotalSeconds,6:F2} s  {cell.Cell}"));
         output.WriteLine(string.Join(Environment.NewLine, [outcome, .. withTimes ? times : []]));
         if (run.Failure is { } failure)
             error.WriteLine($"nbrecon: {name} failed in {failure.Cell}:{Environment.NewLine}{failure.Error}");
@@ -28,6 +30,8 @@ internal sealed class RunLog(TextWriter output, TextWriter error, bool withTimes
         string outcome = failed.Length == 0 ? "" : $", of which {Phrase.List(failed)} failed";
         output.WriteLine($"Ran {Phrase.Count(runs.Count, "notebook")}{outcome}. Open {index}");
     }
+
+    public void Refused(InputException refusal) => error.WriteLine($"nbrecon: {refusal.Message}");
 
     public void Stored(NotebookRun run, int bytes) =>
         output.WriteLine(Invariant($"{run.Notebook.FileName}: outputs stored, {bytes / 1e6:F2} MB"));

@@ -12,8 +12,11 @@ public static class Check
     public static void That(bool condition, string claim) => Report(condition, claim, evidence: null);
 
     /// <summary>Checks that low ≤ value ≤ high.</summary>
-    public static void Between(double value, double low, double high, string claim) =>
-        Report(value >= low && value <= high, claim, Phrase.Number(value, 4), $"it should lie between {Exact(low)} and {Exact(high)}");
+    public static void Between(double value, double low, double high, string claim) => Report(
+        value >= low && value <= high,
+        claim,
+        Phrase.Number(value, 4),
+        $"it should lie between {Exact(low)} and {Exact(high)}");
 
     /// <summary>Checks that |actual − expected| ≤ tolerance.</summary>
     public static void Close(double actual, double expected, double tolerance, string claim) => Report(
@@ -22,7 +25,9 @@ public static class Check
         Phrase.Number(actual),
         $"{Exact(actual)} should be within {Exact(tolerance)} of {Exact(expected)}");
 
-    /// <summary>Checks that two lists or vectors have one length, and that no two entries differ by more than the tolerance.</summary>
+    /// <summary>
+    /// Checks that two lists or vectors have one length, and that no two entries differ by more than the tolerance.
+    /// </summary>
     public static void Close(IEnumerable<double> actual, IEnumerable<double> expected, double tolerance, string claim)
     {
         double[] ours = [.. actual], theirs = [.. expected];
@@ -30,7 +35,8 @@ public static class Check
             throw Failure(claim, $"it compares {Phrase.Count(ours.Length, "value")} with {theirs.Length}");
 
         double[] differences = [.. ours.Zip(theirs, (first, second) => Math.Abs(first - second))];
-        int worst = differences.Index().MaxBy(entry => double.IsNaN(entry.Item) ? double.PositiveInfinity : entry.Item).Index;
+        int worst =
+            differences.Index().MaxBy(entry => double.IsNaN(entry.Item) ? double.PositiveInfinity : entry.Item).Index;
         Report(
             differences[worst] <= tolerance,
             claim,
@@ -38,7 +44,9 @@ public static class Check
             $"entry {worst} is {Exact(ours[worst])} and should be within {Exact(tolerance)} of {Exact(theirs[worst])}");
     }
 
-    /// <summary>Checks that two matrices have one shape, and that no two entries differ by more than the tolerance.</summary>
+    /// <summary>
+    /// Checks that two matrices have one shape, and that no two entries differ by more than the tolerance.
+    /// </summary>
     public static void Close(Matrix<double> actual, Matrix<double> expected, double tolerance, string claim)
     {
         if (actual.RowCount != expected.RowCount)
@@ -57,7 +65,8 @@ public static class Check
             throw Failure(claim, evidence is null ? null : $"found {evidence}", requirement);
         string detail = evidence is null ? "" : $" ({evidence})";
         Show.Display(new Snippet(
-            $"<div><span style=\"color:#009e73;font-weight:700\">✓</span> {Markup.Escape(claim)}<span style=\"opacity:.65\">{detail}</span></div>",
+            $"<div><span style=\"color:#009e73;font-weight:700\">✓</span> {Markup.Escape(claim)}"
+                + $"<span style=\"opacity:.65\">{detail}</span></div>",
             $"✓ {claim}{detail}"));
     }
 }

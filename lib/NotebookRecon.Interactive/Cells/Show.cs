@@ -2,24 +2,35 @@ using System.Globalization;
 
 namespace NotebookRecon;
 
-/// <summary>Shows things from the middle of a notebook cell. Outside a notebook, they go to the console as text.</summary>
+/// <summary>
+/// Shows things from the middle of a notebook cell. Outside a notebook, they go to the console as text.
+/// </summary>
 public static class Show
 {
-    /// <summary>Shows a value, and returns the way to replace it. A kernel sets this when it loads the library.</summary>
+    /// <summary>
+    /// Shows a value, and returns the way to replace it. A kernel sets this when it loads the library.
+    /// </summary>
     internal static Func<object, Action<object>> Display { get; set; } = value =>
     {
         Console.WriteLine(value);
         return _ => { };
     };
 
-    /// <summary>Shows rows as a table: <c>Show.Table(runs.Select(run => new { run.Method, Mean_error = run.Error }))</c>.</summary>
+    /// <summary>
+    /// Shows rows as a table: <c>Show.Table(runs.Select(run => new { run.Method, Mean_error = run.Error }))</c>.
+    /// </summary>
     /// <param name="rows">Objects or records, whose properties are the columns; or tuples or arrays.</param>
     /// <param name="caption">The line above the table.</param>
-    /// <param name="headings">The columns' headings; by default the properties' names, with spaces for underscores.</param>
-    public static void Table<TRow>(IEnumerable<TRow> rows, string? caption = null, IReadOnlyList<string>? headings = null) =>
+    /// <param name="headings">
+    /// The columns' headings; by default the properties' names, with spaces for underscores.
+    /// </param>
+    public static void Table<TRow>(
+        IEnumerable<TRow> rows, string? caption = null, IReadOnlyList<string>? headings = null) =>
         Display(Tabulate.OfRows(rows, caption, headings));
 
-    /// <summary>Shows a sentence, with its numbers written the same under every culture: <c>Show.Text($"χ² = {x:F2}")</c>.</summary>
+    /// <summary>
+    /// Shows a sentence, with its numbers written the same under every culture: <c>Show.Text($"χ² = {x:F2}")</c>.
+    /// </summary>
     public static void Text(FormattableString text) => Display(Sentence(text.ToString(CultureInfo.InvariantCulture)));
 
     /// <summary>Shows charts, results, frames, matrices or text, one after another.</summary>
@@ -33,7 +44,9 @@ public static class Show
     /// Puts plotly.js (3.6 MB) into this cell's output, so that later charts draw in Jupyter with no network.
     /// VS Code and <c>nbrecon run</c> do not need it.
     /// </summary>
-    public static void ChartsOffline() => Display(new Snippet(ChartHtml.Embedded(), "Charts now draw with no network."));
+    public static void ChartsOffline() =>
+        Display(new Snippet(ChartHtml.Embedded(), "Charts now draw with no network."));
 
-    private static Snippet Sentence(string text) => new($"<div style=\"white-space:pre-wrap\">{Markup.Escape(text)}</div>", text);
+    private static Snippet Sentence(string text) =>
+        new($"<div style=\"white-space:pre-wrap\">{Markup.Escape(text)}</div>", text);
 }

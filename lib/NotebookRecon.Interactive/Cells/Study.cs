@@ -16,7 +16,9 @@ public static class Study
         ? Over(label, Enumerable.Range(1, seeds), trial)
         : throw new InputException($"The study '{label}' needs at least one seed.");
 
-    /// <summary>Runs a trial for each case. If any trial throws, so does this, with the error of the first such case.</summary>
+    /// <summary>
+    /// Runs a trial for each case. If any trial throws, so does this, with the error of the first such case.
+    /// </summary>
     /// <param name="label">What is being run, for the progress bar.</param>
     /// <param name="cases">Seeds, settings, or tuples of both.</param>
     /// <param name="trial">A function of the case alone, which is called from several threads at once.</param>
@@ -47,7 +49,9 @@ public static class Study
             update(Progress(label, Volatile.Read(ref done), all.Length));
 
         int failed = Array.FindIndex(errors, error => error is not null);
-        string summary = failed < 0 ? $"{label}: {Phrase.Count(all.Length, "run")}." : $"{label}: failed at {all[failed]}.";
+        string summary = failed < 0
+            ? $"{label}: {Phrase.Count(all.Length, "run")}."
+            : $"{label}: failed at {all[failed]}.";
         update(new Snippet(Markup.Aside(summary), summary));
         if (failed >= 0)
             ExceptionDispatchInfo.Throw(errors[failed]!);
@@ -57,6 +61,7 @@ public static class Study
     private static Snippet Progress(string label, int done, int total)
     {
         string text = $"{label}: {done} of {total}";
-        return new Snippet($"<div><progress value=\"{done}\" max=\"{total}\"></progress> {Markup.Escape(text)}</div>", text);
+        return new Snippet(
+            $"<div><progress value=\"{done}\" max=\"{total}\"></progress> {Markup.Escape(text)}</div>", text);
     }
 }

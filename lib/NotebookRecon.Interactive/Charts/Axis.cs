@@ -55,7 +55,7 @@ internal sealed class Axis(string label)
     {
         var axis = new Attributes
         {
-            ["title"] = new Attributes { ["text"] = Attributes.Text(label), ["standoff"] = 8, ["font"] = new { size = 13 } },
+            ["title"] = new { text = Attributes.Text(label), standoff = 8, font = new { size = 13 } },
             ["type"] = IsLogarithmic ? "log" : kind ?? Numbers,
             ["automargin"] = true,
             ["showgrid"] = !HoldsCategories,

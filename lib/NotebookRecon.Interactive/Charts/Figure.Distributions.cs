@@ -4,12 +4,17 @@ namespace NotebookRecon;
 
 public sealed partial class Figure
 {
-    /// <summary>Draws a bar at each x, optionally with ± a half-width. Traces over the same x stand side by side.</summary>
+    /// <summary>
+    /// Draws a bar at each x, optionally with ± a half-width. Traces over the same x stand side by side.
+    /// </summary>
     public Figure Bars<TX>(
-        IEnumerable<TX> x, IEnumerable<double> y, string? name = null, Hue? color = null, IEnumerable<double>? halfWidth = null)
+        IEnumerable<TX> x, IEnumerable<double> y, string? name = null, Hue? color = null,
+        IEnumerable<double>? halfWidth = null)
     {
         double[] xs = AlongX(x), ys = AlongY(y, xs);
-        Attributes whiskers = halfWidth is null ? [] : new() { ["error_y"] = Whiskers(Matching(halfWidth, xs.Length), Palette.Ink) };
+        Attributes whiskers = halfWidth is null
+            ? []
+            : new() { ["error_y"] = Whiskers(Matching(halfWidth, xs.Length), Palette.Ink) };
         return Add(new Layer(name, color, hue => whiskers.With(new()
         {
             ["type"] = "bar",
@@ -55,12 +60,16 @@ public sealed partial class Figure
         { Occupies = place });
     }
 
-    /// <summary>Draws how the values are distributed. Histograms are translucent, so several can share a chart.</summary>
+    /// <summary>
+    /// Draws how the values are distributed. Histograms are translucent, so several can share a chart.
+    /// </summary>
     /// <param name="values">The sample; gaps are left out.</param>
     /// <param name="name">The legend entry.</param>
     /// <param name="color">The colour.</param>
     /// <param name="bins">The number of bins; by default about 2·∛n.</param>
-    /// <param name="density">Whether to scale the area to 1, to compare with a density curve, rather than count.</param>
+    /// <param name="density">
+    /// Whether to scale the area to 1, to compare with a density curve, rather than count.
+    /// </param>
     public Figure Histogram(
         IEnumerable<double> values, string? name = null, Hue? color = null, int? bins = null, bool density = false)
     {
@@ -71,11 +80,13 @@ public sealed partial class Figure
             return this;
 
         int count = bins ?? Math.Clamp((int)Math.Ceiling(2 * Math.Cbrt(sample.Length)), 5, 100);
-        double least = sample.Min(), most = sample.Max(), pad = least < most ? 0 : least == 0 ? 0.5 : Math.Abs(least) / 20;
+        double least = sample.Min(), most = sample.Max();
+        double pad = least < most ? 0 : least == 0 ? 0.5 : Math.Abs(least) / 20;
         double[] edges = Spaced(X, least - pad, most + pad, count + 1), heights = new double[count];
         foreach (double value in sample)
         {
-            int found = Array.BinarySearch(edges, value), bin = Math.Clamp(found >= 0 ? found : ~found - 1, 0, count - 1);
+            int found = Array.BinarySearch(edges, value);
+            int bin = Math.Clamp(found >= 0 ? found : ~found - 1, 0, count - 1);
             heights[bin] += density ? 1 / (sample.Length * (edges[bin + 1] - edges[bin])) : 1;
         }
 

@@ -13,7 +13,8 @@ public sealed partial class Figure
         {
             if (!double.IsFinite(panel.Y.Locate(y)))
                 return;
-            panel.Shapes.Add((xAxis, yAxis) => Rule(color, stroke).With(Across("x", xAxis)).With(Between("y", yAxis, y, y)));
+            panel.Shapes.Add(
+                (xAxis, yAxis) => Rule(color, stroke).With(Across("x", xAxis)).With(Between("y", yAxis, y, y)));
             panel.Label(label, color, (xAxis, yAxis) =>
                 Place($"{xAxis} domain", 1, "right", yAxis, panel.Y.Anchor(y), "bottom"));
         });
@@ -26,8 +27,10 @@ public sealed partial class Figure
             if (!double.IsFinite(at))
                 return;
             panel.Shapes.Add((xAxis, yAxis) =>
-                Rule(color, stroke).With(Across("y", yAxis)).With(Between("x", xAxis, panel.X.Edge(at), panel.X.Edge(at))));
-            panel.Label(label, color, (xAxis, yAxis) => Place(xAxis, panel.X.Anchor(at), "left", $"{yAxis} domain", 1, "top"));
+                Rule(color, stroke).With(Across("y", yAxis))
+                    .With(Between("x", xAxis, panel.X.Edge(at), panel.X.Edge(at))));
+            panel.Label(
+                label, color, (xAxis, yAxis) => Place(xAxis, panel.X.Anchor(at), "left", $"{yAxis} domain", 1, "top"));
         });
 
     /// <summary>Shades every panel between two values of x, such as the time for which a meter was wrong.</summary>
@@ -35,19 +38,24 @@ public sealed partial class Figure
     {
         double start = panel.X.Locate(from), end = panel.X.Locate(to), pad = panel.X.HoldsCategories ? 0.5 : 0;
         panel.Shapes.Add((xAxis, yAxis) =>
-            Shade(color).With(Across("y", yAxis)).With(Between("x", xAxis, panel.X.Edge(start - pad), panel.X.Edge(end + pad))));
+            Shade(color).With(Across("y", yAxis))
+                .With(Between("x", xAxis, panel.X.Edge(start - pad), panel.X.Edge(end + pad))));
         panel.Label(label, color, (xAxis, yAxis) =>
             Place(xAxis, panel.X.Anchor(start - pad), "left", $"{yAxis} domain", 1, "top"));
     });
 
     /// <summary>Shades every panel between two values of y, such as the range that passes a test.</summary>
-    public Figure HorizontalSpan(double from, double to, string? label = null, Hue color = Hue.Grey) => EachPanel(panel =>
+    public Figure HorizontalSpan(
+        double from, double to, string? label = null, Hue color = Hue.Grey) => EachPanel(panel =>
     {
         panel.Shapes.Add((xAxis, yAxis) => Shade(color).With(Across("x", xAxis)).With(Between("y", yAxis, from, to)));
-        panel.Label(label, color, (xAxis, yAxis) => Place($"{xAxis} domain", 1, "right", yAxis, panel.Y.Anchor(to), "top"));
+        panel.Label(
+            label, color, (xAxis, yAxis) => Place($"{xAxis} domain", 1, "right", yAxis, panel.Y.Anchor(to), "top"));
     });
 
-    /// <summary>Points at (x, y) with a note, set <paramref name="right"/> and <paramref name="up"/> pixels away.</summary>
+    /// <summary>
+    /// Points at (x, y) with a note, set <paramref name="right"/> and <paramref name="up"/> pixels away.
+    /// </summary>
     public Figure Note<TX>(TX x, double y, string text, int right = 30, int up = 30) => EachPanel(panel =>
     {
         double at = panel.X.Locate(x);
@@ -64,11 +72,19 @@ public sealed partial class Figure
             }));
     });
 
-    private static Attributes Rule(Hue color, Stroke stroke) =>
-        new() { ["type"] = "line", ["line"] = Pen(color, stroke).With(new() { ["width"] = stroke == Stroke.Bold ? 2.5 : 1.3 }) };
+    private static Attributes Rule(Hue color, Stroke stroke) => new()
+    {
+        ["type"] = "line",
+        ["line"] = Pen(color, stroke).With(new() { ["width"] = stroke == Stroke.Bold ? 2.5 : 1.3 }),
+    };
 
-    private static Attributes Shade(Hue color) =>
-        new() { ["type"] = "rect", ["layer"] = "below", ["fillcolor"] = Palette.Css(color, 0.14), ["line"] = new { width = 0 } };
+    private static Attributes Shade(Hue color) => new()
+    {
+        ["type"] = "rect",
+        ["layer"] = "below",
+        ["fillcolor"] = Palette.Css(color, 0.14),
+        ["line"] = new { width = 0 },
+    };
 
     private static Attributes Across(string direction, string axis) => Between(direction, $"{axis} domain", 0, 1);
 
@@ -76,7 +92,15 @@ public sealed partial class Figure
         new() { [direction + "ref"] = axis, [direction + "0"] = from, [direction + "1"] = to };
 
     private static Attributes Place(string xAxis, object x, string xAnchor, string yAxis, object y, string yAnchor) =>
-        new() { ["xref"] = xAxis, ["x"] = x, ["xanchor"] = xAnchor, ["yref"] = yAxis, ["y"] = y, ["yanchor"] = yAnchor };
+        new()
+        {
+            ["xref"] = xAxis,
+            ["x"] = x,
+            ["xanchor"] = xAnchor,
+            ["yref"] = yAxis,
+            ["y"] = y,
+            ["yanchor"] = yAnchor,
+        };
 
     private void Label(string? text, Hue color, Func<string, string, Attributes> place)
     {

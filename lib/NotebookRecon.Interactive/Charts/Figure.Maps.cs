@@ -9,7 +9,8 @@ public sealed partial class Figure
     /// <param name="label">What z is, for the colour bar.</param>
     /// <param name="points">The number of evaluations along each side.</param>
     public Figure Contour(
-        Func<double, double, double> f, (double From, double To) x, (double From, double To) y, string label, int points = 60)
+        Func<double, double, double> f, (double From, double To) x, (double From, double To) y,
+        string label, int points = 60)
     {
         if (points < 2)
             throw new InputException("A contour map needs at least two points along each side.");
@@ -34,7 +35,8 @@ public sealed partial class Figure
     /// <param name="label">What z is, for the colour bar.</param>
     /// <param name="range">The values at the ends of the colour scale; by default, those of the data.</param>
     public Figure HeatMap<TX, TY>(
-        IEnumerable<TX> x, IEnumerable<TY> y, Func<int, int, double> z, string label, (double From, double To)? range = null)
+        IEnumerable<TX> x, IEnumerable<TY> y, Func<int, int, double> z, string label,
+        (double From, double To)? range = null)
     {
         const int MostCells = 40_000, MostPrinted = 150;
         double[] xs = AlongX(x), ys = [.. y.Select(Y.Locate)];
@@ -42,11 +44,13 @@ public sealed partial class Figure
         // A long history is pooled along x, keeping the most extreme value of each stretch.
         int pooled = X.HoldsCategories ? 1 : 1 + (int)((long)xs.Length * ys.Length / MostCells);
         int[][] stretches = [.. Enumerable.Range(0, xs.Length).Chunk(pooled)];
-        double[][] cells = [.. ys.Select((_, i) => stretches.Select(stretch => stretch.Select(j => z(i, j)).MaxBy(Math.Abs)).ToArray())];
+        double[][] cells = [.. ys.Select((_, i) =>
+            stretches.Select(stretch => stretch.Select(j => z(i, j)).MaxBy(Math.Abs)).ToArray())];
 
         double[] finite = [.. cells.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
         double size = finite.Max(Math.Abs);
-        (double from, double to) = range ?? (finite.Min() < 0 && finite.Max() > 0 ? (-size, size) : (finite.Min(), finite.Max()));
+        (double from, double to) = range
+            ?? (finite.Min() < 0 && finite.Max() > 0 ? (-size, size) : (finite.Min(), finite.Max()));
         bool isSmall = finite.Length <= MostPrinted;
         Y.IsReversed = Y.HoldsCategories;
         return AddMap([.. stretches.Select(stretch => xs[stretch[0]])], ys, cells, label, new()
@@ -54,7 +58,9 @@ public sealed partial class Figure
             ["type"] = "heatmap",
             ["zmin"] = from,
             ["zmax"] = to,
-            ["colorscale"] = from < 0 && to > 0 ? Scale("#0072b2", "#ffffff", "#d55e00") : Scale("#f7fbff", "#6baed6", "#08306b"),
+            ["colorscale"] = from < 0 && to > 0
+                ? Scale("#0072b2", "#ffffff", "#d55e00")
+                : Scale("#f7fbff", "#6baed6", "#08306b"),
             ["texttemplate"] = isSmall ? "%{z:.3~g}" : "",
             ["xgap"] = isSmall ? 1 : 0,
             ["ygap"] = Y.HoldsCategories ? 1 : 0,
@@ -71,7 +77,8 @@ public sealed partial class Figure
         {
             ["x"] = X.Encode(x),
             ["y"] = Y.Encode(y),
-            ["z"] = z.Select(row => row.Select(cell => double.IsFinite(cell) ? Thinning.Round(cell, digits) : null).ToArray()).ToArray(),
+            ["z"] = z.Select(row =>
+                row.Select(cell => double.IsFinite(cell) ? Thinning.Round(cell, digits) : null).ToArray()).ToArray(),
         }))
         { ColorBar = label });
     }

@@ -4,12 +4,14 @@ public sealed partial class Figure
 {
     /// <summary>Joins the points (x, y). A line of over 3,000 points is thinned to its outline.</summary>
     public Figure Line<TX>(
-        IEnumerable<TX> x, IEnumerable<double> y, string? name = null, Hue? color = null, Stroke stroke = Stroke.Solid) =>
+        IEnumerable<TX> x, IEnumerable<double> y, string? name = null, Hue? color = null,
+        Stroke stroke = Stroke.Solid) =>
         AddLine(AlongX(x), y, name, color, stroke, "linear");
 
     /// <summary>Holds each y until the next x, as a sampled input is held.</summary>
     public Figure Steps<TX>(
-        IEnumerable<TX> x, IEnumerable<double> y, string? name = null, Hue? color = null, Stroke stroke = Stroke.Solid) =>
+        IEnumerable<TX> x, IEnumerable<double> y, string? name = null, Hue? color = null,
+        Stroke stroke = Stroke.Solid) =>
         AddLine(AlongX(x), y, name, color, stroke, "hv");
 
     /// <summary>Draws a line against the sample numbers 0, 1, 2, ….</summary>
@@ -21,7 +23,8 @@ public sealed partial class Figure
 
     /// <summary>Draws y = f(x) between two values of x. Call <see cref="LogX"/> first to space it by ratios.</summary>
     public Figure Curve(
-        Func<double, double> f, double from, double to, string? name = null, Hue? color = null, Stroke stroke = Stroke.Solid)
+        Func<double, double> f, double from, double to, string? name = null, Hue? color = null,
+        Stroke stroke = Stroke.Solid)
     {
         double[] x = Spaced(X, from, to, 401);
         return Line(x, x.Select(f), name, color, stroke);
@@ -35,11 +38,14 @@ public sealed partial class Figure
         return Add(new Layer(name, color, hue =>
         {
             int[] kept = Thinning.Scatter(xs, ys, X.IsLogarithmic, Y.IsLogarithmic);
-            return Scatter(xs, ys, kept).With(new() { ["mode"] = "markers", ["marker"] = Marker(mark, hue, kept.Length) });
+            return Scatter(xs, ys, kept)
+                .With(new() { ["mode"] = "markers", ["marker"] = Marker(mark, hue, kept.Length) });
         }));
     }
 
-    /// <summary>Joins the points (x, y) and marks each, for a short sweep such as a rate against a fault's size.</summary>
+    /// <summary>
+    /// Joins the points (x, y) and marks each, for a short sweep such as a rate against a fault's size.
+    /// </summary>
     public Figure LineWithPoints<TX>(
         IEnumerable<TX> x, IEnumerable<double> y, string? name = null, Hue? color = null, Stroke stroke = Stroke.Solid)
     {
@@ -127,8 +133,13 @@ public sealed partial class Figure
         ["line"] = new { width = mark is Mark.Ring or Mark.Cross ? 1.7 : 0 },
     };
 
-    private Attributes Whiskers(double[] halfWidths, string color) =>
-        new() { ["array"] = Y.Encode(halfWidths), ["color"] = color, ["thickness"] = 1.5, ["width"] = halfWidths.Length > 60 ? 0 : 4 };
+    private Attributes Whiskers(double[] halfWidths, string color) => new()
+    {
+        ["array"] = Y.Encode(halfWidths),
+        ["color"] = color,
+        ["thickness"] = 1.5,
+        ["width"] = halfWidths.Length > 60 ? 0 : 4,
+    };
 
     private Figure AddLine(double[] x, IEnumerable<double> y, string? name, Hue? color, Stroke stroke, string shape)
     {

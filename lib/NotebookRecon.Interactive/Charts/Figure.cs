@@ -116,6 +116,7 @@ public sealed partial class Figure
         double[] all = [.. values];
         return all.Length == count
             ? all
-            : throw new InputException($"A trace of '{Title}' has {Phrase.Count(all.Length, "value")} for {Phrase.Count(count, "position")}.");
+            : throw new InputException(
+                $"A trace of '{Title}' has {Phrase.Count(all.Length, "value")} for {Phrase.Count(count, "position")}.");
     }
 }

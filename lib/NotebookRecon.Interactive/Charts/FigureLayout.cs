@@ -73,9 +73,8 @@ internal sealed class FigureLayout
         double room = ((Width - SideMargins + ColumnGap) / figure.Columns) - ColumnGap;
         int letters = (int)(room / axis.Names.Count / 6.5);
         string[] ticks = [.. axis.Names.Select(name => Wrap(name, letters))];
-        return ticks.All(tick => tick.Split('\n') is { Length: <= 4 } lines && lines.All(line => line.Length <= letters))
-            ? ticks
-            : null;
+        bool Fits(string[] lines) => lines.Length <= 4 && lines.All(line => line.Length <= letters);
+        return ticks.All(tick => Fits(tick.Split('\n'))) ? ticks : null;
     }
 
     private Attributes Ticks(Axis axis) => axis.HoldsCategories && LevelTicks(axis) is { } ticks
@@ -130,9 +129,11 @@ internal sealed class FigureLayout
         double gap = (ColumnGap + (hasColorBars ? ColorBarWidth : 0)) / (double)(Width - SideMargins);
         gap = Math.Min(gap, 0.5 / figure.Columns);
         double pitch = (1 + gap) / figure.Columns, top = 1 - (row * (panelHeight + rowGap) / (double)plotHeight);
-        return (Ends(column * pitch, ((column + 1) * pitch) - gap), Ends(top - (panelHeight / (double)plotHeight), top));
+        double bottom = top - (panelHeight / (double)plotHeight);
+        return (Ends(column * pitch, ((column + 1) * pitch) - gap), Ends(bottom, top));
 
-        static double[] Ends(double from, double to) => [Math.Round(Math.Max(from, 0), 4), Math.Round(Math.Min(to, 1), 4)];
+        static double[] Ends(double from, double to) =>
+            [Math.Round(Math.Max(from, 0), 4), Math.Round(Math.Min(to, 1), 4)];
     }
 
     private Attributes PanelHeading(Figure panel, double left, double top) => new()

@@ -35,7 +35,8 @@ internal sealed class Palette
     public static string Css(Hue hue, double opacity = 1)
     {
         int rgb = Rgb[(int)hue % Rgb.Length];
-        return string.Create(CultureInfo.InvariantCulture, $"rgba({rgb >> 16},{(rgb >> 8) & 255},{rgb & 255},{opacity})");
+        return string.Create(
+            CultureInfo.InvariantCulture, $"rgba({rgb >> 16},{(rgb >> 8) & 255},{rgb & 255},{opacity})");
     }
 
     /// <summary>The layer's own colour, or else its name's. Layers with no name share one.</summary>

@@ -20,7 +20,8 @@ internal static class Thinning
             foreach (double[] values in series)
             {
                 int[] present = [.. stretch.Where(i => double.IsFinite(values[i]))];
-                kept.UnionWith(present.Length == 0 ? [] : [present.MinBy(i => values[i]), present.MaxBy(i => values[i])]);
+                kept.UnionWith(
+                    present.Length == 0 ? [] : [present.MinBy(i => values[i]), present.MaxBy(i => values[i])]);
 
                 // A gap much narrower than a pixel would only shred the line.
                 if (present.Length <= stretch.Length / 2)

@@ -24,9 +24,13 @@ internal sealed class DiagramLayout
         LeftToRight = leftToRight;
         HashSet<DiagramArrow> recycles = Layering.Recycles(diagram);
         (string? Up, string? Down)[] ends =
-            [.. diagram.Arrows.Select(arrow => recycles.Contains(arrow) ? (arrow.To, arrow.From) : (arrow.From, arrow.To))];
+            [.. diagram.Arrows.Select(arrow =>
+                recycles.Contains(arrow) ? (arrow.To, arrow.From) : (arrow.From, arrow.To))];
         foreach (string unit in diagram.Units.Keys)
-            units[unit] = UnitSlot(unit, Math.Max(ends.Count(end => end.Up == unit), ends.Count(end => end.Down == unit)));
+        {
+            int arrows = Math.Max(ends.Count(end => end.Up == unit), ends.Count(end => end.Down == unit));
+            units[unit] = UnitSlot(unit, arrows);
+        }
 
         // The first pass finds how many layers each arrow spans, and the second makes room for it in each.
         Layering.Arrange(units.Values.DefaultIfEmpty(new Slot(1, 1)), ends
@@ -35,7 +39,8 @@ internal sealed class DiagramLayout
         Slot[][] chains = [.. ends.Zip(labels, Chain)];
         (Slot From, Slot To)[] links = [.. chains.SelectMany(chain => chain.Zip(chain.Skip(1)))];
         Slot[] slots = [.. units.Values, .. chains.SelectMany(chain => chain)];
-        Layering.Arrange(slots, links.Select(link => (link.From, link.To, IsUnit(link.From) || IsUnit(link.To) ? 1 : 8)));
+        Layering.Arrange(
+            slots, links.Select(link => (link.From, link.To, IsUnit(link.From) || IsUnit(link.To) ? 1 : 8)));
         foreach (Slot unit in units.Values)
         {
             PlacePorts(unit, links.Where(link => link.To == unit).Select(link => link.From));
@@ -106,12 +111,14 @@ internal sealed class DiagramLayout
 
     private Slot[] Chain((string? Up, string? Down) ends, Slot label)
     {
+        Slot[] Unit(string? name) => name is null ? [] : [units[name]];
         if (ends is not ({ } up, { } down))
-            return ends.Up is not null ? [units[ends.Up], label] : ends.Down is not null ? [label, units[ends.Down]] : [label];
+            return [.. Unit(ends.Up), label, .. Unit(ends.Down)];
 
         // Labels belong in every other layer, and this one goes in the middlemost of those.
         int span = units[down].Layer - units[up].Layer, place = (span - 1) / 2 * 2;
-        IEnumerable<Slot> between = Enumerable.Range(0, (2 * span) - 1).Select(i => i == place ? label : new Slot(0, 4));
+        IEnumerable<Slot> between =
+            Enumerable.Range(0, (2 * span) - 1).Select(i => i == place ? label : new Slot(0, 4));
         return [units[up], .. between, units[down]];
     }
 
@@ -150,12 +157,12 @@ internal sealed class DiagramLayout
         foreach ((int i, Slot slot) in chain.Index())
         {
             (double start, double end) = layers[slot.Layer];
-            if (!IsUnit(slot))
-                points.AddRange(At(start, slot.Across), At(end, slot.Across));
-            else if (i == 0)
-                points.AddRange(At(Middle(slot) + (slot.Length / 2), Port(slot, chain[1])), At(end, Port(slot, chain[1])));
-            else
-                points.AddRange(At(start, Port(slot, chain[^2])), At(Middle(slot) - (slot.Length / 2), Port(slot, chain[^2])));
+            double across = slot.Across;
+            if (IsUnit(slot) && i == 0)
+                (start, across) = (Middle(slot) + (slot.Length / 2), Port(slot, chain[1]));
+            else if (IsUnit(slot))
+                (end, across) = (Middle(slot) - (slot.Length / 2), Port(slot, chain[^2]));
+            points.AddRange(At(start, across), At(end, across));
         }
 
         // A product's arrowhead goes beyond its label.

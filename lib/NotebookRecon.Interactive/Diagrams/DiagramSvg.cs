@@ -20,13 +20,15 @@ internal static class DiagramSvg
                 ? "There are no streams to draw."
                 : $"{Phrase.Count(diagram.Arrows.Count, "stream")} are too many to read in one picture; "
                     + $"the most is {Diagram.MostArrows}. Draw a part of the plant.";
-            return Document(diagram, 0, TitleRoom + 30, [Text(message, Margin, TitleRoom + 8, Palette.MutedInk, "start")]);
+            return Document(
+                diagram, 0, TitleRoom + 30, [Text(message, Margin, TitleRoom + 8, Palette.MutedInk, "start")]);
         }
 
         DiagramLayout layout = DiagramLayout.Fit(diagram, UsableWidth);
         double width = layout.Size.X + DiagramLayout.ArrowheadLength;
         double scale = Math.Clamp(UsableWidth / width, 0.68, layout.LeftToRight ? 1.1 : 0.92);
-        XElement picture = Element("g", ("transform", Invariant($"translate({Margin} {TitleRoom}) scale({scale:0.###})")));
+        XElement picture =
+            Element("g", ("transform", Invariant($"translate({Margin} {TitleRoom}) scale({scale:0.###})")));
         picture.Add(diagram.Arrows.Zip(layout.Arrows, (arrow, path) => Arrow(arrow, path.Points, layout.LeftToRight)));
         picture.Add(diagram.Units.Select(unit => Unit(unit.Key, unit.Value, layout.BoxOf(unit.Key))));
         picture.Add(diagram.Arrows.Zip(layout.Arrows, (arrow, path) => Label(arrow, path.Label, layout.LeftToRight)));
@@ -44,8 +46,10 @@ internal static class DiagramSvg
         title.SetAttributeValue("font-size", 15);
         title.SetAttributeValue("font-weight", "bold");
         XElement svg = Element(
-            "svg", ("width", width), ("height", Math.Ceiling(height)), ("viewBox", Invariant($"0 0 {width} {Math.Ceiling(height)}")),
-            ("role", "img"), ("font-family", Palette.Font), ("font-size", DiagramLayout.FontSize), ("style", "max-width:100%;height:auto"));
+            "svg", ("width", width), ("height", Math.Ceiling(height)),
+            ("viewBox", Invariant($"0 0 {width} {Math.Ceiling(height)}")), ("role", "img"),
+            ("font-family", Palette.Font), ("font-size", DiagramLayout.FontSize),
+            ("style", "max-width:100%;height:auto"));
         svg.Add(Element("rect", ("width", "100%"), ("height", "100%"), ("fill", "white")), title, content);
         return svg.ToString(SaveOptions.DisableFormatting);
     }
@@ -59,7 +63,8 @@ internal static class DiagramSvg
             double length = 56 + DiagramLayout.Measure(meaning).Width;
             if (x > Margin && x + length > UsableWidth)
                 (x, y) = (Margin, y + LegendRow);
-            parts.AddRange(Line(Invariant($"M{x:0.#} {y:0.#}h28"), color, stroke), Text(meaning, x + 35, y, Palette.Ink, "start"));
+            parts.AddRange(
+                Line(Invariant($"M{x:0.#} {y:0.#}h28"), color, stroke), Text(meaning, x + 35, y, Palette.Ink, "start"));
             x += length;
             width = Math.Max(width, x);
         }
@@ -77,7 +82,8 @@ internal static class DiagramSvg
         return
         [
             Line(path, arrow.Color, arrow.Stroke),
-            Element("path", ("d", $"M{At(tip)}L{At(neck + barb)}L{At(neck - barb)}Z"), ("fill", Palette.Css(arrow.Color))),
+            Element(
+                "path", ("d", $"M{At(tip)}L{At(neck + barb)}L{At(neck - barb)}Z"), ("fill", Palette.Css(arrow.Color))),
         ];
     }
 
@@ -100,7 +106,8 @@ internal static class DiagramSvg
         }
 
         XElement gap = Element(
-            "rect", ("x", at.X - 4), ("y", at.Y - (height / 2) - 1), ("width", 8), ("height", height + 2), ("fill", "white"));
+            "rect", ("x", at.X - 4), ("y", at.Y - (height / 2) - 1), ("width", 8), ("height", height + 2),
+            ("fill", "white"));
         return arrow.Label.Length == 0 ? [] : [gap, Text(arrow.Label, at.X, at.Y, ink)];
     }
 
@@ -125,7 +132,8 @@ internal static class DiagramSvg
     private static XElement Text(string text, double x, double middle, string color, string anchor = "middle")
     {
         string[] lines = text.Split('\n');
-        double baseline = middle + (0.35 * DiagramLayout.FontSize) - ((lines.Length - 1) * DiagramLayout.LineHeight / 2);
+        double baseline =
+            middle + (0.35 * DiagramLayout.FontSize) - ((lines.Length - 1) * DiagramLayout.LineHeight / 2);
         XElement element = Element("text", ("fill", color), ("text-anchor", anchor));
         foreach ((int index, string line) in lines.Index())
         {
@@ -139,5 +147,6 @@ internal static class DiagramSvg
 
     private static XElement Element(string name, params (string Name, object Value)[] attributes) => new(
         Svg + name,
-        attributes.Select(attribute => new XAttribute(attribute.Name, attribute.Value is double number ? Math.Round(number, 1) : attribute.Value)));
+        attributes.Select(attribute => new XAttribute(
+            attribute.Name, attribute.Value is double number ? Math.Round(number, 1) : attribute.Value)));
 }

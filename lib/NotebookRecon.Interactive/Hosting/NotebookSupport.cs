@@ -37,13 +37,10 @@ public static class NotebookSupport
         RegisterViews();
 
         // The using directives of a loaded script end with that script, so they are sent as a cell of their own.
-        Kernel.Root.FindKernelByName("csharp").DeferCommand(new SubmitCode(
-            typeof(Result).Assembly.GetTypes().Any(type => type.Namespace == "NotebookRecon.Plants")
-                ? Usings
-                : Usings.Replace("using NotebookRecon.Plants;", "", StringComparison.Ordinal)));
+        Kernel.Root.FindKernelByName("csharp").DeferCommand(new SubmitCode(Usings));
     }
 
-    // Deedle and Plotly.NET ask for a later FSharp.Core than the kernel's, run on it all the same, and fail on a second copy.
+    // Deedle and Plotly.NET ask for a later FSharp.Core than the kernel's, yet run on it, and fail on a second copy.
     private static void LoadDependencies()
     {
         Assembly fsharp = Assembly.Load("FSharp.Core");
@@ -52,7 +49,9 @@ public static class NotebookSupport
         {
             "FSharp.Core" => fsharp,
             var name => AppDomain.CurrentDomain.GetAssemblies().FirstOrDefault(loaded => loaded.GetName().Name == name)
-                ?? (Path.Combine(folder, name + ".dll") is var file && File.Exists(file) ? Assembly.LoadFrom(file) : null),
+                ?? (Path.Combine(folder, name + ".dll") is var file && File.Exists(file)
+                    ? Assembly.LoadFrom(file)
+                    : null),
         };
     }
 
@@ -67,7 +66,9 @@ public static class NotebookSupport
         foreach (Type type in new[] { typeof(Result), typeof(Estimate), typeof(TableView), typeof(Snippet) })
             AddViews(type, (Html, HtmlView.Of), (Text, Describe));
         AddViews(typeof(Diagram), (Svg, HtmlView.Of), (Text, Describe));
-        AddViews(typeof(Figure), (Html, HtmlView.Of), (Text, Describe), (ChartHtml.MediaType, value => ((Figure)value).ToJson()));
+        AddViews(
+            typeof(Figure),
+            (Html, HtmlView.Of), (Text, Describe), (ChartHtml.MediaType, value => ((Figure)value).ToJson()));
 
         // Under Jupyter the kernel sends a figure's JSON as a string, which JupyterLab cannot draw.
         if (Environment.GetCommandLineArgs() is [_, "jupyter", ..])

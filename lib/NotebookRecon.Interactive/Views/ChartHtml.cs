@@ -15,7 +15,9 @@ internal static class ChartHtml
 
     public static string LibraryLicence => Resource(Script + ".LICENSE.txt");
 
-    /// <summary>JSON that is safe inside a script element, which would otherwise end at the first "&lt;/script".</summary>
+    /// <summary>
+    /// JSON that is safe inside a script element, which would otherwise end at the first "&lt;/script".
+    /// </summary>
     public static string Inline(string json) => json.Replace("<", "\\u003c", StringComparison.Ordinal);
 
     /// <summary>A chart that uses the page's plotly.js if there is one, and otherwise fetches it once.</summary>
@@ -28,22 +30,27 @@ internal static class ChartHtml
             (() => {
               const figure = {{Inline(json)}}, place = document.getElementById("{{id}}");
               window.notebookReconPlotly ??= window.Plotly ? Promise.resolve() : new Promise((onload, onerror) =>
-                document.head.append(Object.assign(document.createElement("script"), { onload, onerror, src: "https://cdn.plot.ly/{{Script}}" })));
+                document.head.append(Object.assign(document.createElement("script"),
+                    { onload, onerror, src: "https://cdn.plot.ly/{{Script}}" })));
               window.notebookReconPlotly.then(
                 () => Plotly.newPlot(place, figure.data, figure.layout, {{Config}}),
-                () => place.textContent = "This chart needs a network, or a cell that calls Show.ChartsOffline() before it.");
+                () => place.textContent = "This chart needs a network, or Show.ChartsOffline() in an earlier cell.");
             })();
             </script>
             """;
     }
 
-    /// <summary>plotly.js itself. Hiding <c>define</c> keeps it from registering with Jupyter's module loader.</summary>
+    /// <summary>
+    /// plotly.js itself. Hiding <c>define</c> keeps it from registering with Jupyter's module loader.
+    /// </summary>
     public static string Embedded() =>
-        $"<script>(function (define) {{ {Library}\n}}).call(window); window.notebookReconPlotly = Promise.resolve();</script>";
+        $"<script>(function (define) {{ {Library}\n}}).call(window); "
+        + "window.notebookReconPlotly = Promise.resolve();</script>";
 
     private static string Resource(string name)
     {
-        using var reader = new StreamReader(typeof(Plotly.NET.GenericChart).Assembly.GetManifestResourceStream("Plotly.NET." + name)!);
+        using var reader =
+            new StreamReader(typeof(Plotly.NET.GenericChart).Assembly.GetManifestResourceStream("Plotly.NET." + name)!);
         return reader.ReadToEnd();
     }
 }

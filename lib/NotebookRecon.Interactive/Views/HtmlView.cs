@@ -21,7 +21,8 @@ internal static class HtmlView
         string[] lines = [.. notes.Select(note => Markup.Aside("Note: " + note))];
         return lines.Length <= MostNotes
             ? string.Concat(lines)
-            : $"{string.Concat(lines[..MostNotes])}<details><summary>{Phrase.Count(lines.Length - MostNotes, "more note")}</summary>"
+            : string.Concat(lines[..MostNotes])
+                + $"<details><summary>{Phrase.Count(lines.Length - MostNotes, "more note")}</summary>"
                 + $"{string.Concat(lines[MostNotes..])}</details>";
     }
 }

@@ -5,7 +5,9 @@ namespace NotebookRecon;
 /// <summary>Small pieces of HTML, with the user's text escaped.</summary>
 internal static class Markup
 {
-    /// <summary>Jupyter typesets whatever lies between two dollar signs, unless each has an element to itself.</summary>
+    /// <summary>
+    /// Jupyter typesets whatever lies between two dollar signs, unless each has an element to itself.
+    /// </summary>
     public static string Escape(string text) =>
         WebUtility.HtmlEncode(text).Replace("$", "<span>$</span>", StringComparison.Ordinal);
 
@@ -13,5 +15,6 @@ internal static class Markup
         $"<div style=\"opacity:.75;font-size:.9em;margin:.15em 0\">{Escape(text)}</div>";
 
     public static string Verdict(string text) =>
-        $"<div style=\"font-weight:600;margin:.3em 0;padding:.15em .7em;border-left:3px solid #3b93c9\">{Escape(text)}</div>";
+        "<div style=\"font-weight:600;margin:.3em 0;padding:.15em .7em;border-left:3px solid #3b93c9\">"
+        + $"{Escape(text)}</div>";
 }

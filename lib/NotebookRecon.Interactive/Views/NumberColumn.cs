@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace NotebookRecon;
 
-/// <summary>Prints a column of numbers to one number of decimals, so that they line up and compare at a glance.</summary>
+/// <summary>
+/// Prints a column of numbers to one number of decimals, so that they line up and compare at a glance.
+/// </summary>
 internal static class NumberColumn
 {
     public static Func<double, string> FormatFor(IEnumerable<double> column)
@@ -19,7 +21,8 @@ internal static class NumberColumn
             decimals = Math.Max(decimals, DecimalsFor(typical, 3));
         if (spread > 1e-7 * sizes[^1])
             decimals = Math.Max(decimals, DecimalsFor(spread, 2));
-        while (decimals > 0 && values.All(value => Math.Abs(Math.Round(value, decimals - 1) - value) <= 1e-12 * sizes[^1]))
+        double noise = 1e-12 * sizes[^1];
+        while (decimals > 0 && values.All(value => Math.Abs(Math.Round(value, decimals - 1) - value) <= noise))
             decimals--;
 
         return value => !double.IsFinite(value) || (value != 0 && LosesItsDigits(value, decimals))
@@ -30,5 +33,6 @@ internal static class NumberColumn
     private static bool LosesItsDigits(double value, int decimals) =>
         Math.Abs(Math.Round(value, decimals) - value) > 0.2 * Math.Abs(value);
 
-    private static int DecimalsFor(double size, int digits) => Math.Clamp(digits - 1 - (int)Math.Floor(Math.Log10(size)), 0, 15);
+    private static int DecimalsFor(double size, int digits) =>
+        Math.Clamp(digits - 1 - (int)Math.Floor(Math.Log10(size)), 0, 15);
 }

@@ -46,7 +46,8 @@ internal sealed class TableView(IReadOnlyList<string> headings, int rowCount, Fu
             for (int column = 0; column < columns.Length; column++)
             {
                 string tag = row == 0 || (column == 0 && HasKeys) ? "th" : "td";
-                html.Append(CultureInfo.InvariantCulture, $"<{tag}{classes[column]}>{Markup.Escape(columns[column].Cells[row])}</{tag}>");
+                string text = Markup.Escape(columns[column].Cells[row]);
+                html.Append(CultureInfo.InvariantCulture, $"<{tag}{classes[column]}>{text}</{tag}>");
             }
 
             html.Append(row == 0 ? "</tr></thead>" : "</tr>");
@@ -72,7 +73,8 @@ internal sealed class TableView(IReadOnlyList<string> headings, int rowCount, Fu
         Func<double, string> number = NumberColumn.FormatFor(cells.OfType<double>());
         DateTime[] times = [.. cells.OfType<DateTime>()];
         string timeFormat = times.All(time => time.TimeOfDay == TimeSpan.Zero) ? "yyyy-MM-dd"
-            : times.All(time => time.Ticks % TimeSpan.TicksPerMinute == 0) ? "yyyy-MM-dd HH:mm" : "yyyy-MM-dd HH:mm:ss.FFF";
+            : times.All(time => time.Ticks % TimeSpan.TicksPerMinute == 0) ? "yyyy-MM-dd HH:mm"
+            : "yyyy-MM-dd HH:mm:ss.FFF";
         return Format;
 
         string Format(object? cell) => cell switch
@@ -99,7 +101,8 @@ internal sealed class TableView(IReadOnlyList<string> headings, int rowCount, Fu
             List<string> texts = [heading, .. cells.Select(FormatFor(cells))];
             if (IsCut)
                 texts.Insert(1 + RowsAtEachEnd, "⋮");
-            return (texts.ToArray(), cells.Any(cell => cell is not (null or double or float or int or long or decimal)));
+            bool isText = cells.Any(cell => cell is not (null or double or float or int or long or decimal));
+            return (texts.ToArray(), isText);
         })];
     }
 }

@@ -9,7 +9,9 @@ namespace NotebookRecon;
 /// <summary>Reads frames, series, matrices and lists of rows as tables.</summary>
 internal static class Tabulate
 {
-    /// <summary>The table of a frame, a series, a result or a matrix, whatever its type arguments; otherwise null.</summary>
+    /// <summary>
+    /// The table of a frame, a series, a result or a matrix, whatever its type arguments; otherwise null.
+    /// </summary>
     public static TableView? Any(object value)
     {
         if (value is Matrix<double> matrix)
@@ -55,7 +57,9 @@ internal static class Tabulate
     public static TableView OfSeries<TKey, TValue>(Series<TKey, TValue> series) => new(
         ["", "value"],
         series.KeyCount,
-        (row, column) => column == 0 ? series.GetKeyAt(row) : series.TryGetAt(row) is { HasValue: true } cell ? cell.Value : null)
+        (row, column) => column == 0
+            ? series.GetKeyAt(row)
+            : series.TryGetAt(row) is { HasValue: true } cell ? cell.Value : null)
     {
         HasKeys = true,
         MostRows = 24,
@@ -80,8 +84,12 @@ internal static class Tabulate
             ? throw new InputException("Tuples and arrays do not know their items' names. Give the table its headings.")
             : [.. properties.Select(property => property.Name.Replace('_', ' '))];
         if (cells.FirstOrDefault(row => row.Length != headings.Count) is { } odd)
-            throw new InputException($"The table has {Phrase.Count(headings.Count, "heading")}, but a row has {Phrase.Count(odd.Length, "cell")}.");
-        return new TableView(headings, cells.Length, (row, column) => cells[row][column]) { Caption = caption, MostRows = 200 };
+            throw new InputException($"The table has {headings.Count} headings, but a row has {odd.Length} cells.");
+        return new TableView(headings, cells.Length, (row, column) => cells[row][column])
+        {
+            Caption = caption,
+            MostRows = 200,
+        };
     }
 
     private static TableView OfMatrix(Matrix<double> matrix) => new(

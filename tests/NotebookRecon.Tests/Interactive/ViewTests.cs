@@ -28,7 +28,8 @@ public sealed class ViewTests
     {
         double[] sample = [.. Enumerable.Range(0, 500).Select(k => Math.Sqrt(k)), double.NaN];
 
-        JsonNode trace = JsonNode.Parse(new Figure("Title", "x", "p").Histogram(sample, density: true).ToJson())!["data"]![0]!;
+        JsonNode trace =
+            JsonNode.Parse(new Figure("Title", "x", "p").Histogram(sample, density: true).ToJson())!["data"]![0]!;
         double[] x = [.. trace["x"]!.AsArray().Select(value => (double)value!)];
 
         Assert.Equal(1, Enumerable.Range(0, x.Length - 1).Sum(i => (x[i + 1] - x[i]) * (double)trace["y"]![i]!), 3);
@@ -53,7 +54,8 @@ public sealed class ViewTests
         {
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
             string invariant = Draw();
-            CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
+            CultureInfo.CurrentCulture =
+                new("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
             Assert.Equal(invariant, Draw());
         }
         finally
@@ -93,7 +95,8 @@ public sealed class ViewTests
         DiagramLayout layout = DiagramLayout.Fit(diagram, width: seed % 2 == 0 ? 300 : 3000);
         Rectangle[] boxes = [.. diagram.Units.Keys.Select(layout.BoxOf)];
 
-        string? UnitAt(Point point) => diagram.Units.Keys.SingleOrDefault(unit => layout.BoxOf(unit).Contains(point, 0.1));
+        string? UnitAt(Point point) =>
+            diagram.Units.Keys.SingleOrDefault(unit => layout.BoxOf(unit).Contains(point, 0.1));
         Assert.Equal(
             diagram.Arrows.Select(arrow => (arrow.From, arrow.To)),
             layout.Arrows.Select(path => (UnitAt(path.Points[0]), UnitAt(path.Points[^1]))));

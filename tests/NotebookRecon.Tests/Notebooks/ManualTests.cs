@@ -18,7 +18,8 @@ public sealed class ManualTests
         """;
 
     private static readonly string[] Library =
-        [.. Template.LibraryFiles().Append(Path.Combine(AppContext.BaseDirectory, "FSharp.Core.dll")).Where(IsAssembly)];
+        [.. Template.LibraryFiles().Append(Path.Combine(AppContext.BaseDirectory, "FSharp.Core.dll"))
+            .Where(IsAssembly)];
 
     private static readonly MetadataReference[] References =
     [
@@ -32,7 +33,8 @@ public sealed class ManualTests
         get
         {
             TheoryData<string, int> examples = [];
-            foreach (string path in Directory.GetFiles(Checkout.Root, "*.md").Concat(Directory.GetFiles(Checkout.PathOf("docs"), "*.md")))
+            string[] folders = [Checkout.Root, Checkout.PathOf("docs")];
+            foreach (string path in folders.SelectMany(folder => Directory.GetFiles(folder, "*.md")))
             {
                 for (int number = 1; number <= Blocks(path).Length; number++)
                     examples.Add(Path.GetRelativePath(Checkout.Root, path), number);
@@ -52,7 +54,7 @@ public sealed class ManualTests
             "Example",
             [CSharpSyntaxTree.ParseText(ImplicitUsings), CSharpSyntaxTree.ParseText(code)],
             References,
-            new CSharpCompilationOptions(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
+            new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
 
         Assert.Empty(compilation.Emit(program).Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error));
         foreach (string file in Library)

@@ -4,7 +4,9 @@ using NotebookRecon.Cli;
 
 namespace NotebookRecon.Tests;
 
-/// <summary>A feed packed from a clone of the last commit, which is then deleted, and a package cache of its own.</summary>
+/// <summary>
+/// A feed packed from a clone of the last commit, which is then deleted, and a package cache of its own.
+/// </summary>
 public sealed class LocalFeed : IDisposable
 {
     private readonly ScratchFolder scratch = new();
@@ -62,7 +64,8 @@ public sealed class PackageTests(LocalFeed feed) : IClassFixture<LocalFeed>
     {
         await feed.PackAsync();
         await feed.RunAsync(
-            KernelProcess.Dotnet, "tool", "install", "NotebookRecon.Cli", "--tool-path", "tools", "--source", feed.Feed);
+            KernelProcess.Dotnet,
+            "tool", "install", "NotebookRecon.Cli", "--tool-path", "tools", "--source", feed.Feed);
         string nbrecon = feed.PathOf("tools", "nbrecon");
 
         await feed.RunAsync(nbrecon, "new", "mon usine");
@@ -113,10 +116,11 @@ public sealed class PackageTests(LocalFeed feed) : IClassFixture<LocalFeed>
         File.WriteAllText(feed.PathOf("meters.csv"), "tag,value,sigma\nF1,100,1\nF2,102,1\n");
         File.WriteAllText(Path.Combine(project, "Program.cs"), """
             using NotebookRecon;
-            System.Console.Write(Meter.Read("meters.csv")[0].Value + Table.Read("meters.csv").RowCount - 1);
+            var result = BalanceModel.Parse("F1 = F2").Reconcile(Meter.Read("meters.csv"));
+            System.Console.Write($"{result["F1"].Value:F0} in {result.ToFrame().RowCount} rows");
             """);
 
-        Assert.Equal("101", await feed.RunAsync(KernelProcess.Dotnet, "run", "--project", project));
+        Assert.Equal("101 in 2 rows", await feed.RunAsync(KernelProcess.Dotnet, "run", "--project", project));
         Assert.Empty(Directory.GetFiles(project, "*Interactive*", SearchOption.AllDirectories));
     }
 

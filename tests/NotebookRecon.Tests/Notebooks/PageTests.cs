@@ -18,6 +18,7 @@ public sealed class PageTests : IDisposable
             Show.Table(new[] { (s, 1) }, caption: s, headings: [s, "n"]);
             var frame = Frame.FromRecords(new[] { new { a = s } }).IndexRowsWith([s]).IndexColumnsWith([s]);
             Show.All(frame, s, new Diagram(s).Arrow(null, s, s).Legend(s));
+            Show.All(BalanceModel.Parse("a = b").Reconcile([new Meter("a", 1, 1), new Meter(s, 2, 1)]));
             Show.Text($"{s}");
             Check.That(true, s);
             Study.Run(s, 1, seed => seed);
@@ -31,7 +32,7 @@ public sealed class PageTests : IDisposable
 
         Assert.Empty(page.Problems);
         Assert.Equal(0, await page.CountAsync("#live, b"));
-        Assert.Equal(6, (await page.TextsAsync("caption, th, td")).Count(cell => cell == Text));
+        Assert.Equal(7, (await page.TextsAsync("caption, th, td")).Count(cell => cell == Text));
         Assert.Equal([Text, Text, Text, Text], await page.TextsAsync(".output > svg text"));
         Assert.Equal(6, (await page.TextsAsync(".chart text")).Count(label => label == Text));
         Assert.Equal(5, (await page.TextsAsync(".output:not(:has(table, svg))")).Count(line => line.Contains(Text)));
@@ -77,9 +78,11 @@ public sealed class PageTests : IDisposable
     {
         const string Charts = """
             var random = new Random(1);
-            double[] Noise(double size) => Enumerable.Range(0, 1000).Select(k => Math.Sin(k / 50.0) + size * random.NextDouble()).ToArray();
+            double[] Noise(double size) =>
+                Enumerable.Range(0, 1000).Select(k => Math.Sin(k / 50.0) + size * random.NextDouble()).ToArray();
+            var steps = Enumerable.Range(0, 1000);
             for (int i = 0; i < 19; i++)
-                Show.All(new Figure($"Run {i}", "k", "y").Points(Enumerable.Range(0, 1000), Noise(2), "read").Signal(Noise(0.2), "fit"));
+                Show.All(new Figure($"Run {i}", "k", "y").Points(steps, Noise(2), "read").Signal(Noise(0.2), "fit"));
             Console.WriteLine("null\n 12");
             """;
         const string Judge = """
@@ -96,12 +99,14 @@ public sealed class PageTests : IDisposable
                     blue = sum(n for n, (r, g, b) in colours if b - r > 60)
                     print(image.width, colours[0][1], blue > 500)
             """;
-        string path = folder.Write("book.ipynb", SampleNotebook.Of(SampleNotebook.Setup, SampleNotebook.Showcase, Charts));
+        string path =
+            folder.Write("book.ipynb", SampleNotebook.Of(SampleNotebook.Setup, SampleNotebook.Showcase, Charts));
         string failing = SampleNotebook.Of("1", "throw new Exception();");
         folder.Write("failing.ipynb", failing);
 
         Outcome outcome = await Tool.RunAsync("run", folder.Root, "--out", folder.PathOf("site"), "--update");
-        Outcome verdict = await Tool.StartAsync(Tool.Describe(NbformatFactAttribute.Python, folder.Root, "-c", Judge, path));
+        Outcome verdict =
+            await Tool.StartAsync(Tool.Describe(NbformatFactAttribute.Python, folder.Root, "-c", Judge, path));
 
         Assert.True(outcome.ExitCode == ExitCode.Failed, outcome.Error);
         Assert.Equal(Enumerable.Repeat("880 (255, 255, 255) True", 20), verdict.Succeeded().Output.Trim().Split('\n'));

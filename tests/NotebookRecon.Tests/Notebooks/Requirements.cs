@@ -4,7 +4,8 @@ namespace NotebookRecon.Tests;
 
 internal sealed class BrowserFactAttribute : FactAttribute
 {
-    public BrowserFactAttribute() => Skip = InstalledBrowser.Location is null ? "Needs Chrome, Chromium or Edge." : null;
+    public BrowserFactAttribute() =>
+        Skip = InstalledBrowser.Location is null ? "Needs Chrome, Chromium or Edge." : null;
 }
 
 /// <summary>Needs a browser, and Python's nbformat and Pillow as judges of what the tool stores.</summary>

@@ -45,7 +45,8 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public async Task Answers_run_after_the_last_cell()
     {
-        const string Exercise = "# Exercise\n<details>\n\n```csharp\nthrow new Exception($\"saw {late}\");\n```\n</details>";
+        const string Exercise =
+            "# Exercise\n<details>\n\n```csharp\nthrow new Exception($\"saw {late}\");\n```\n</details>";
         folder.Write("lesson.ipynb", SampleNotebook.Of(Exercise, "int late = 7;"));
 
         Outcome outcome = await RunAsync("--answers");
@@ -91,7 +92,8 @@ public sealed class RunCommandTests : IDisposable
     {
         string help = (await Tool.RunAsync("--help")).Succeeded().Output;
 
-        Assert.All(["nbrecon [command]", "run <path>", "new <folder>", "Exit codes"], text => Assert.Contains(text, help));
+        Assert.All(
+            ["nbrecon [command]", "run <path>", "new <folder>", "Exit codes"], text => Assert.Contains(text, help));
     }
 
     private static void AssertRefused(Outcome outcome, string cause)

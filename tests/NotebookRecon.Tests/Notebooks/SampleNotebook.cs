@@ -11,7 +11,7 @@ internal static class SampleNotebook
     /// <summary>A cell that shows a frame, a result, a diagram and a chart.</summary>
     public const string Showcase = """
         var frame = Frame.FromRecords(new[] { new { t = 0.0, y = 1.5 }, new { t = 1.0, y = 2.5 } });
-        Show.All(frame, ParticleSwarm.Minimize(x => x[0] * x[0], [-1.0], [1.0]));
+        Show.All(frame, BalanceModel.Parse("a = b").Reconcile([new Meter("a", 1, 1), new Meter("b", 2, 1)]));
         Show.All(new Diagram("Plant").Arrow(null, "Tank", "F1"));
         new Figure("Level", "t (s)", "y (m)").Line(frame.Column("t"), frame.Column("y"))
         """;

@@ -29,7 +29,8 @@ public sealed class SetupTests : IDisposable
         Directory.CreateDirectory(folder.PathOf("NotebookRecon.Interactive"));
         folder.Write("NotebookRecon/Edited.cs", "// edited");
 
-        Assert.Contains("dotnet build", Assert.Throws<InvalidOperationException>(() => SourceStamp.Verify(folder.Root)).Message);
+        Assert.Contains(
+            "dotnet build", Assert.Throws<InvalidOperationException>(() => SourceStamp.Verify(folder.Root)).Message);
     }
 
     [Fact]

@@ -8,7 +8,8 @@ namespace NotebookRecon.Tests;
 /// <summary>The pinned dotnet-interactive, driven over standard input and output as VS Code drives it.</summary>
 internal sealed class StdioKernel : IDisposable
 {
-    private static readonly Lazy<Task<Outcome>> Restored = new(() => Tool.DotnetAsync(Checkout.Root, "tool", "restore"));
+    private static readonly Lazy<Task<Outcome>> Restored =
+        new(() => Tool.DotnetAsync(Checkout.Root, "tool", "restore"));
 
     private readonly Process process;
     private readonly Task<string> errors;
@@ -27,7 +28,8 @@ internal sealed class StdioKernel : IDisposable
     {
         (await Restored.Value).Succeeded();
         ProcessStartInfo start = Tool.Describe(
-            KernelProcess.Dotnet, Checkout.Root, "tool", "run", "dotnet-interactive", "--", "stdio", "--working-dir", folder);
+            KernelProcess.Dotnet, Checkout.Root,
+            "tool", "run", "dotnet-interactive", "--", "stdio", "--working-dir", folder);
         start.RedirectStandardInput = true;
         if (packageCache is not null)
             start.Environment["NUGET_PACKAGES"] = packageCache;
@@ -38,7 +40,7 @@ internal sealed class StdioKernel : IDisposable
     public static async Task<List<(string MediaType, string Value)>> RunAsync(Notebook notebook)
     {
         using StdioKernel kernel = await StartAsync(notebook.Folder);
-        foreach (Cell cell in notebook.Cells.Where(cell => cell.Kind == Cell.Code).Concat(notebook.Answers))
+        foreach (Cell cell in notebook.CodeCells.Concat(notebook.Answers))
         {
             string? error = await kernel.SubmitAsync(cell.Source);
             Assert.True(error is null, $"{notebook.FileName} failed in {cell}:\n{error}");

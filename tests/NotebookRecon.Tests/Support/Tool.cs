@@ -53,8 +53,8 @@ internal static class Tool
         using Process process = Process.Start(start)!;
         try
         {
-            string[] texts = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync())
-                .WaitAsync(Patience);
+            Task<string>[] reads = [process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync()];
+            string[] texts = await Task.WhenAll(reads).WaitAsync(Patience);
             await process.WaitForExitAsync();
             return new Outcome(process.ExitCode, texts[0], texts[1]);
         }
