@@ -9,7 +9,7 @@ internal sealed record BatchSolution(BlockEstimate Estimate, Termination Termina
 /// </summary>
 internal sealed class BatchFit
 {
-    private const int MostRounds = 60;
+    private const int MostRounds = 60, Trials = 16, TrialReadings = 500, TrialIterations = 100;
     private const double SettledScale = 1e-5;
 
     private readonly RegressionBlock block;
@@ -78,16 +78,28 @@ internal sealed class BatchFit
             + "by zero, a large exponent, or the root or logarithm of a negative number; change the starts or drop the rows.").Message);
     }
 
-    // Cautious and bold steps fail on different problems, so a doubtful end gets a second opinion.
+    // A descent is in doubt if it ends badly, or if it began where some parameter had no effect of its own, as b has
+    // none in a·x^b at a = 0: its first step then chose a valley blindly. Other descents compete with such a one.
     private LeastSquaresSolution FirstDescent(double[] start)
     {
-        LeastSquaresSolution cautious = Descend(start, settings);
-        if (cautious.Termination == Termination.NotFinite)
+        LeastSquaresSolution best = Descend(start, settings);
+        if (best.Termination == Termination.NotFinite)
             throw new SolveException(Termination.NotFinite, "The squared residuals overflow at the start. Rescale the data or the starts.");
-        if (cautious.Termination == Termination.Converged && cautious.Covariance().Rank == block.Size)
-            return cautious;
-        LeastSquaresSolution bold = Descend(start, settings with { Cautious = false });
-        return bold.Cost < (1 - 1e-9) * cautious.Cost ? bold : cautious;
+        bool IsSound(LeastSquaresSolution solution) => solution.Covariance().Rank == block.Size;
+        if (best.Termination == Termination.Converged && IsSound(best) && IsSound(Descend(start, settings with { MaxIterations = 1 })))
+            return best;
+
+        var random = new SplitMix(1);
+        ReadingSet[] sample = [.. sets.Select(set => set.Draw(TrialReadings, random))];
+        var trials = new LevenbergMarquardt(new StackedReadings(sample), block.Size, settings with
+        {
+            MaxIterations = Math.Min(settings.MaxIterations, TrialIterations),
+            Tolerance = 1e-8,
+        });
+        double[] scattered = Enumerable.Range(0, Trials).Select(_ => trials.Minimize(block.ScatteredStart(random))).MinBy(trial => trial.Cost)!.X;
+        LeastSquaresSolution[] rivals = [Descend(start, settings with { Cautious = false }), Descend(scattered, settings)];
+        double rounding = sets.Sum(set => set.Readings.Count * Math.Pow(set.LeastScale() / set.Scale, 2));
+        return rivals.Aggregate(best, (held, rival) => rival.Cost < (1 - 1e-9) * held.Cost - rounding ? rival : held);
     }
 
     private LeastSquaresSolution Descend(double[] start, LeastSquaresSettings how)

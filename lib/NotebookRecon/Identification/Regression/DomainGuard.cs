@@ -41,6 +41,14 @@ internal sealed class DomainGuard(RegressionBlock block)
         return true;
     }
 
+    /// <summary>A copy that also guards one more sample.</summary>
+    public DomainGuard With(RegressionOutput output, double[] sample)
+    {
+        var wider = new DomainGuard(block);
+        wider.kept.AddRange([.. kept, (output, sample)]);
+        return wider;
+    }
+
     /// <summary>The same problem, but NaN outside the domain.</summary>
     public ILeastSquaresProblem Around(ILeastSquaresProblem problem) => new Guarded(this, problem);
 

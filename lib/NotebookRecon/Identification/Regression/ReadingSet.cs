@@ -41,6 +41,11 @@ internal class ReadingSet(RegressionOutput output, IEnumerable<Reading> readings
         return residuals;
     }
 
+    /// <summary>Readings drawn at random with replacement, or all of them if there are no more than that.</summary>
+    public ReadingSet Draw(int count, SplitMix random) => Readings.Count <= count
+        ? this
+        : new(output, Enumerable.Range(0, count).Select(_ => Readings[(int)random.Uniform(0, Readings.Count)])) { Scale = Scale };
+
     /// <summary>The least σ to divide by, below which the residuals of an exact fit are only rounding.</summary>
     public double LeastScale()
     {

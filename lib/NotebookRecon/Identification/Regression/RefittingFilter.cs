@@ -13,15 +13,19 @@ internal sealed class RefittingFilter : RecursiveFilter
     // A reading that needs θ̂ to move by more sigmas than this just to be defined is itself at fault.
     private const double PlausibleSigmas = 10;
 
-    private const double RestartGrowth = 1.25;
-    private const int WarmIterations = 25, FreshIterations = 300;
+    private const double RestartGrowth = 1.3;
+    private const int WarmIterations = 20, FreshIterations = 100, ScatteredRestarts = 2;
+
+    // Readings per parameter, below which neither the estimate nor its sigma is to be trusted.
+    private const int Settled = 10;
 
     private readonly ReadingMemory[] memories;
     private readonly LeastSquaresSettings warm, fresh;
     private readonly int capacity;
     private readonly bool anyNoiseStated;
     private readonly double[] origin, slopes, step, trial;
-    private long samples, nextRestart = 1;
+    private readonly SplitMix random = new(1);
+    private long samples, refusals, nextRestart = 1;
     private int rank;
     private bool isLinearized;
 
@@ -59,7 +63,8 @@ internal sealed class RefittingFilter : RecursiveFilter
             isFull |= memories[i].Readings.Count >= capacity;
         }
 
-        if (!restarts && !isFull && isLinearized && TryKalmanStep(present))
+        refusals = present.Length == memories.Length ? 0 : refusals;
+        if (!restarts && !isFull && isLinearized && samples > Settled * Block.Size && TryKalmanStep(present))
             return;
         if (restarts)
             nextRestart = (long)Math.Ceiling(RestartGrowth * samples);
@@ -68,17 +73,30 @@ internal sealed class RefittingFilter : RecursiveFilter
             memory.Summarize(capacity / 2, Theta, holdAnchors: Forgetting < 1);
     }
 
+    // Giving way to a row from a shutdown would wreck the fit for good. So where the user's start is no better for a
+    // sample than θ̂ is, a retreat must cost the other readings little.
     protected override double[]? Retreat(RegressionOutput output, double[] sample)
     {
-        double distance = output.DistanceToEdge(Theta, sample, slopes);
-        Information.Whiten(slopes);
-        if (isLinearized && Count > 10 * Block.Size && -distance > PlausibleSigmas * Math.Sqrt(VarianceFactor) * Householder.Norm(slopes))
+        double[] start = Block.Start();
+        bool suitsStart = output.IsDefined(start, sample) && output.DistanceToEdge(start, sample, slopes) > 0;
+        bool isSuspect = !suitsStart && Count > Settled * Block.Size;
+        if (isSuspect && !long.IsPow2(++refusals))
             return null;
 
+        ILeastSquaresProblem problem = Guard.With(output, sample).Around(new StackedReadings(memories));
+        LeastSquaresSolution best = Better(
+            LevenbergMarquardt.Minimize(problem, base.Retreat(output, sample) ?? Theta, fresh),
+            LevenbergMarquardt.Minimize(problem, start, fresh));
+        if (isSuspect && SumOfSquares(best) - Information.Leftover > PlausibleSigmas * PlausibleSigmas * VarianceFactor)
+            return null;
         isLinearized = false;
-        double[] start = Block.Start();
-        return base.Retreat(output, sample) ?? (output.IsDefined(start, sample) && Guard.Allows(start) ? start : null);
+        return double.IsFinite(best.Cost) && output.IsDefined(best.X, sample) ? best.X : suitsStart ? start : null;
     }
+
+    private static LeastSquaresSolution Better(LeastSquaresSolution held, LeastSquaresSolution other) =>
+        other.Cost < (1 - 1e-6) * held.Cost ? other : held;
+
+    private double SumOfSquares(LeastSquaresSolution solution) => 2 * solution.Cost + memories.Sum(memory => memory.Leftover);
 
     private bool TryKalmanStep(ReadOnlySpan<int> present)
     {
@@ -122,9 +140,11 @@ internal sealed class RefittingFilter : RecursiveFilter
         ILeastSquaresProblem problem = Guard.Around(new StackedReadings(memories));
         LeastSquaresSolution best = LevenbergMarquardt.Minimize(problem, Theta, warm);
         if (restarts || best.Termination == Termination.NotFinite)
+            best = Better(best, LevenbergMarquardt.Minimize(problem, Block.Start(), fresh));
+        for (int i = 0; i < ScatteredRestarts && restarts && Count > Settled * Block.Size; i++)
         {
-            LeastSquaresSolution other = LevenbergMarquardt.Minimize(problem, Block.Start(), fresh);
-            best = other.Cost < (1 - 1e-6) * best.Cost ? other : best;
+            LeastSquaresSolution other = LevenbergMarquardt.Minimize(problem, Block.ScatteredStart(random), fresh);
+            best = other.Cost < (1 - 1 / Count) * best.Cost ? other : best;
         }
 
         isLinearized = best.Termination == Termination.Converged;
@@ -134,7 +154,7 @@ internal sealed class RefittingFilter : RecursiveFilter
         best.X.CopyTo(origin, 0);
         best.Root.CopyTo(Information.Root, 0);
         Array.Clear(Information.Offset);
-        Information.Leftover = 2 * best.Cost + memories.Sum(memory => memory.Leftover);
+        Information.Leftover = SumOfSquares(best);
         rank = Information.IsRegular ? Block.Size : Information.Covariance().Rank;
 
         // On a bound the gradient is not zero, so the next step cannot start from a zero offset.

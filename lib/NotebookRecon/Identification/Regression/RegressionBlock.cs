@@ -19,6 +19,13 @@ internal sealed record RegressionBlock(Parameter[] Parameters, int[] Places, Reg
 
     public double[] Start() => [.. Parameters.Select(parameter => parameter.Start)];
 
+    /// <summary>Another start near the user's. A start of zero says nothing of size or sign, so it may take either.</summary>
+    public double[] ScatteredStart(SplitMix random) => [.. Parameters.Select(parameter => Math.Clamp(
+        parameter.Start != 0 ? parameter.Start * Math.Exp(random.Uniform(-1, 1))
+            : random.Uniform() < 0.5 ? 0 : random.Uniform(-3, 3),
+        parameter.Lower,
+        parameter.Upper))];
+
     public bool Contains(ReadOnlySpan<double> theta)
     {
         for (int j = 0; j < theta.Length; j++)

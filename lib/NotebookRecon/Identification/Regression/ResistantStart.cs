@@ -17,9 +17,7 @@ internal static class ResistantStart
     public static double[] Find(ReadingSet[] sets, double[][] origins, LeastSquaresSettings settings)
     {
         var random = new SplitMix(1);
-        ReadingSet[] Draw(int count) => [.. sets.Select(set => set.Readings.Count <= count ? set : new ReadingSet(
-            set.Output, Enumerable.Range(0, count).Select(_ => set.Readings[(int)random.Uniform(0, set.Readings.Count)]))
-        { Scale = set.Scale })];
+        ReadingSet[] Draw(int count) => [.. sets.Select(set => set.Draw(count, random))];
 
         int size = origins[0].Length;
         ReadingSet[] judges = Draw(MostScored);
