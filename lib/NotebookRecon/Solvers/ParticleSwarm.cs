@@ -1,5 +1,3 @@
-using System.Runtime.ExceptionServices;
-
 namespace NotebookRecon;
 
 /// <summary>Fills in the cost of every particle of a swarm at once. It must not change the positions.</summary>
@@ -61,30 +59,12 @@ public static class ParticleSwarm
     }
 
     // Each call gets a copy, so that a cost which changes or keeps its argument cannot move a particle.
-    private static void EvaluateEach(Func<double[], double> cost, double[][] positions, double[] costs, SwarmOptions options)
-    {
-        void Evaluate(int particle)
+    private static void EvaluateEach(Func<double[], double> cost, double[][] positions, double[] costs, SwarmOptions options) =>
+        Workers.For(costs.Length, options.Threads, particle =>
         {
             options.Cancellation.ThrowIfCancellationRequested();
             costs[particle] = cost([.. positions[particle]]);
-        }
-
-        if (options.Threads == 1)
-        {
-            for (int particle = 0; particle < costs.Length; particle++)
-                Evaluate(particle);
-            return;
-        }
-
-        try
-        {
-            Parallel.For(0, costs.Length, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, Evaluate);
-        }
-        catch (AggregateException failures)
-        {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-    }
+        });
 
     private static void CheckBounds(double[] lower, double[] upper)
     {

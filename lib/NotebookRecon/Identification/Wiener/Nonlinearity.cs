@@ -1,0 +1,119 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// The static curve y = f(z) at the output of a Wiener model: a known equation, or a family from which it is fitted.
+/// A string converts to a known one.
+/// </summary>
+public sealed class Nonlinearity
+{
+    private const int HighestDegree = 9, MostSegments = 20;
+
+    private Nonlinearity(string equation, Parameter[] parameters, CurveFamily? family, Evaluator value, Evaluator slopes) =>
+        (Equation, Parameters, Family, Value, Slopes) = (equation, parameters.AsReadOnly(), family, value, slopes);
+
+    /// <summary>f as an expression in z and the parameters.</summary>
+    public string Equation { get; }
+
+    /// <summary>The equation's own parameters. In a model, each one's <c>Start</c> is its value.</summary>
+    public IReadOnlyList<Parameter> Parameters { get; }
+
+    /// <summary>The family from which f is fitted; null when f is known.</summary>
+    internal CurveFamily? Family { get; }
+
+    /// <summary>(z, parameters) → f.</summary>
+    internal Evaluator Value { get; }
+
+    /// <summary>(z, parameters) → (f, ∂f/∂z, ∂f/∂parameters).</summary>
+    internal Evaluator Slopes { get; }
+
+    /// <summary>The same as <see cref="Known"/> with no parameters.</summary>
+    public static implicit operator Nonlinearity(string equation) => Known(equation);
+
+    /// <summary>A curve of known form, such as <c>"top * tanh(z)"</c>; <c>y =</c> may stand before it.</summary>
+    /// <param name="equation">An expression in z.</param>
+    /// <param name="parameters">Every other name in it. They are estimated along with the dynamics.</param>
+    /// <exception cref="InputException">The text cannot be read, or its names and the parameters differ.</exception>
+    public static Nonlinearity Known(string equation, params IEnumerable<Parameter> parameters) =>
+        Create(equation, Parameter.Checked(parameters), family: null);
+
+    /// <summary>
+    /// An unknown curve, fitted as c0 + c1·z + c2·z² + …. It could absorb any gain, so z is scaled to a standard
+    /// deviation of 1 and signed so that its steady-state gain is positive.
+    /// </summary>
+    /// <param name="degree">The highest power, from 1 (a linear model) to 9.</param>
+    public static Nonlinearity Polynomial(int degree = 3) => degree is >= 1 and <= HighestDegree
+        ? Fitted(new CurveFamily(degree, Knots: 0))
+        : throw new InputException($"A polynomial's degree must be from 1 to {HighestDegree}; got {degree}.");
+
+    /// <summary>
+    /// An unknown curve, fitted as c0 + c1·z + Σ bendᵢ·max(z − knotᵢ, 0): the slope changes by bendᵢ at knotᵢ, and
+    /// the knots are estimated too. z is scaled as for <see cref="Polynomial"/>.
+    /// </summary>
+    /// <param name="segments">The number of straight pieces, from 2 to 20.</param>
+    public static Nonlinearity PiecewiseLinear(int segments = 3) => segments is >= 2 and <= MostSegments
+        ? Fitted(new CurveFamily(Degree: 1, Knots: segments - 1))
+        : throw new InputException($"A piecewise linear curve has from 2 to {MostSegments} segments; got {segments}.");
+
+    /// <summary>f(z), with each parameter at its <c>Start</c>; NaN outside the equation's domain.</summary>
+    /// <exception cref="InputException">The curve is yet to be fitted.</exception>
+    public double At(double z)
+    {
+        RequireKnown();
+        Span<double> result = stackalloc double[1];
+        Value.Evaluate([z, .. Parameters.Select(parameter => parameter.Start)], result);
+        return result[0];
+    }
+
+    /// <summary>The equation, and the parameters' values if it is known.</summary>
+    public override string ToString() => Parameters.Count == 0 || Family is not null
+        ? Equation
+        : $"{Equation}, with {string.Join(", ", Parameters.Select(own => $"{own.Name} = {Phrase.Number(own.Start)}"))}";
+
+    internal void RequireKnown()
+    {
+        if (Family is not null)
+            throw new InputException("This curve has no coefficients yet. Use the Model that Identify returns.");
+    }
+
+    /// <summary>The known curve that this one is at the given values of its parameters.</summary>
+    internal Nonlinearity With(double[] values) => new(
+        Equation, [.. Parameters.Zip(values, (own, value) => own with { Start = value })], null, Value, Slopes);
+
+    private static Nonlinearity Fitted(CurveFamily family) =>
+        Create(family.Equation, [.. family.Names.Select(name => new Parameter(name, 0))], family);
+
+    private static Nonlinearity Create(string text, Parameter[] parameters, CurveFamily? family)
+    {
+        Expression expression = Parse(text);
+        string[] used = [.. expression.Names()], declared = ["z", .. parameters.Select(own => own.Name)];
+        if (!used.Contains("z"))
+            throw new InputException($"The nonlinearity '{text}' does not use z, the output of the linear part.");
+        if (parameters.Any(own => own.Name == "z"))
+            throw new InputException("z is the output of the linear part, and cannot be a parameter.");
+        if (used.Except(declared).FirstOrDefault() is { } unknown)
+        {
+            throw new InputException(
+                $"The nonlinearity uses '{unknown}', which is neither z nor a parameter. To estimate it, write "
+                + $"Nonlinearity.Known(\"{text}\", new Parameter(\"{unknown}\", Start: 1)).");
+        }
+
+        if (declared.Except(used).FirstOrDefault() is { } idle)
+            throw new InputException($"The parameter '{idle}' is not in the nonlinearity '{text}'. Remove it.");
+
+        var graph = new ExpressionGraph(declared);
+        Node f = graph.Add(expression);
+        Evaluator slopes = graph.Compile([f, .. graph.Jacobian([f], 0, declared.Length)]);
+        return new(text.Split('#')[0].Split('=')[^1].Trim(), parameters, family, graph.Compile([f]), slopes);
+    }
+
+    private static Expression Parse(string text)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        const string Source = "The nonlinearity";
+        if (!text.Split('#')[0].Contains('='))
+            return EquationParser.ParseExpression(text, Source);
+        return EquationParser.Parse(text, Source) is [{ Left: Expression.Variable, Relation: Relation.Equal } only]
+            ? only.Right
+            : throw new InputException("The nonlinearity must be one expression in z, such as y = tanh(z).");
+    }
+}

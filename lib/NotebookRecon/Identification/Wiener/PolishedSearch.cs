@@ -1,0 +1,126 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// The default search. A swarm finds a valley in a few iterations but needs hundreds to reach its floor, and once it
+/// has gathered it looks nowhere else. So many short swarms fly, and least squares takes each to its floor.
+/// </summary>
+internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
+{
+    private const int SwarmsPerWindow = 2;
+
+    // Costs this close, relatively, belong to one valley: a curve with a kink leaves its floor slightly rough.
+    private const double SameValley = 4e-3;
+
+    private static readonly SwarmOptions ShortFlight = new() { Particles = 16, Iterations = 15, SpeedLimit = 0.25 };
+
+    internal override WienerSolution Search(WienerProblem problem, SplitMix random, double[]? previous)
+    {
+        WienerStructure structure = problem.Structure;
+        (StableSpace space, StablePolish polish) = (new(problem), new(problem));
+        int most = mostSwarms ?? (previous is null ? Math.Min(12 * structure.Coefficients, 100) : SwarmsPerWindow);
+        List<(LeastSquaresSolution Fit, SwarmResult Flight)> found = [];
+        LeastSquaresSolution? best = previous is null ? null : polish.Roughly(AsPoint(structure, previous));
+        int agreed = 0, needed = int.MaxValue;
+        while (found.Count < most && agreed < needed)
+        {
+            bool byShape = found.Count % 2 == 1 && structure.Curve.Parameters.Count > 0;
+            SwarmResult flight = Fly(space, random, byShape, structure);
+            double[] start = space.Theta(flight.Position);
+            PlaceKnots(problem, start, found.Count == 0 ? null : random);
+            LeastSquaresSolution fit = polish.Roughly(polish.CurveAlone(AsPoint(structure, start)));
+            found.Add((fit, flight));
+            if (best is null || fit.Cost < best.Cost)
+                (best, needed) = (fit, AgreementNeeded(problem, polish, fit));
+            double floor = best.Cost * (1 + SameValley) + 1e-14 * problem.TotalSquares;
+            agreed = double.IsFinite(floor) ? found.Count(other => other.Fit.Cost <= floor) : 0;
+        }
+
+        LeastSquaresSolution final = polish.Fully(best!.X);
+        if (final.Termination == Termination.NotFinite)
+            throw OutsideDomain(structure);
+        SwarmResult winner = found.MinBy(each => each.Fit.Cost).Flight;
+        double[] theta = AsTheta(structure, polish.Error, final.X);
+
+        // The flight is told with the sign that the answer was given.
+        bool isMirrored = Householder.Dot(theta[structure.B], space.Theta(winner.Position)[structure.B]) < 0;
+        double[] Shown(double[] each) => (isMirrored ? structure.Mirrored(each) : each)[..structure.Coefficients];
+        return new(
+            theta,
+            winner.InTermsOf(structure.Names[..structure.Coefficients], position => Shown(space.Theta(position))),
+            final.Termination,
+            [.. Notes(structure, final, agreed, previous is null && agreed < needed ? found.Count : 1)]);
+    }
+
+    private static SwarmResult Fly(StableSpace space, SplitMix random, bool byShape, WienerStructure structure)
+    {
+        try
+        {
+            return space.Fly(ShortFlight, random, byShape);
+        }
+        catch (SolveException)
+        {
+            throw OutsideDomain(structure);
+        }
+    }
+
+    private static SolveException OutsideDomain(WienerStructure structure) => new(
+        Termination.NotFinite,
+        $"'{structure.Curve.Equation}' was NaN or infinite at some row for every model tried. Check that it is "
+        + "defined wherever z goes: from rest z starts at 0, so a plant that was running needs another Start.");
+
+    // Residuals that still have a pattern may mean that a better valley exists, so they call for more evidence.
+    private static int AgreementNeeded(WienerProblem problem, StablePolish polish, LeastSquaresSolution fit)
+    {
+        var residuals = new double[polish.ResidualCount];
+        polish.Evaluate(fit.X, residuals, []);
+        double unexplained = 2 * fit.Cost / problem.TotalSquares;
+        bool looksLikeNoise = unexplained < 0.3 && Whiteness.IsWhite(residuals, problem.Scored);
+        return unexplained < 1e-14 ? 1 : looksLikeNoise ? 4 : 12;
+    }
+
+    // The first swarm's knots cut the rows into equal shares, and those of later swarms into random ones.
+    private static void PlaceKnots(WienerProblem problem, double[] theta, SplitMix? random)
+    {
+        if (problem.Structure.Curve.Family is not { Knots: > 0 and int knots })
+            return;
+        var response = new double[problem.Data.Length];
+        new LinearBlock(problem.Structure, theta, problem.Data.Input).Respond(response);
+        double[] z = [.. problem.AtScoredRows(response).Order()];
+        for (int j = 0; j < knots; j++)
+        {
+            double share = (j + 1 + (random?.Uniform(-0.9, 0.9) ?? 0)) / (knots + 1);
+            theta[problem.Structure.OffsetsAt - knots + j] = z[(int)(share * z.Length)];
+        }
+    }
+
+    private static double[] AsPoint(WienerStructure structure, double[] theta)
+    {
+        double[] point = [.. theta];
+        if (!Reflections.FromPolynomial(point.AsSpan(structure.A)))
+            point.AsSpan(structure.A).Clear();
+        return point;
+    }
+
+    private static double[] AsTheta(WienerStructure structure, OutputError error, double[] point)
+    {
+        double[] theta = [.. point];
+        Reflections.ToPolynomial(theta.AsSpan(structure.A));
+        if (theta[structure.B].Sum() < 0 && (structure.Curve.Family is not null || error.HidesSign(theta)))
+            theta = structure.Mirrored(theta);
+        structure.Curve.Family?.SortKnots(theta.AsSpan(structure.Own));
+        return theta;
+    }
+
+    private static IEnumerable<string> Notes(WienerStructure structure, LeastSquaresSolution final, int agreed, int flown)
+    {
+        if (agreed == 1 && flown > 1)
+            yield return $"Only one of {flown} swarms led to this fit, so a better one may exist. Try another seed.";
+        if (final.Termination == Termination.IterationLimit)
+            yield return "The polish was still creeping along a valley when it stopped; the orders may be too high.";
+        if (final.X[structure.A].Any(reflection => Math.Abs(reflection) >= Reflections.Limit))
+        {
+            yield return "A pole is at the edge of stability: the plant may integrate or drift, or the model may have "
+                + "too many poles. The standard errors do not allow for this.";
+        }
+    }
+}

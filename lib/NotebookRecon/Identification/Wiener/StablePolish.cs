@@ -1,0 +1,71 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// Least squares on the output error, over the stable models. The solver sees reflection coefficients in place of
+/// a1, a2, …, so that stability is a bound along which it can slide. Points here are θ in that form.
+/// </summary>
+internal sealed class StablePolish : ILeastSquaresProblem
+{
+    private readonly WienerStructure structure;
+    private readonly double[] theta, byPolynomial, high, low;
+    private readonly LevenbergMarquardt rough;
+
+    public StablePolish(WienerProblem problem)
+    {
+        (structure, Error) = (problem.Structure, new OutputError(problem));
+        (theta, byPolynomial) = (new double[structure.Count], new double[structure.Poles * ResidualCount]);
+        (high, low) = (new double[structure.Poles], new double[structure.Poles]);
+        rough = new LevenbergMarquardt(this, structure.Count, Settings(iterations: 40, tolerance: 1e-5));
+    }
+
+    public OutputError Error { get; }
+
+    public int ResidualCount => Error.ResidualCount;
+
+    /// <summary>Descends far enough to tell which minimum the point leads to.</summary>
+    public LeastSquaresSolution Roughly(double[] point) => rough.Minimize(point);
+
+    public LeastSquaresSolution Fully(double[] point) =>
+        LevenbergMarquardt.Minimize(this, point, Settings(iterations: 500, tolerance: 1e-12));
+
+    /// <summary>Fits the curve and y0 to the z that the point gives. Knots stay where they are.</summary>
+    public double[] CurveAlone(double[] point)
+    {
+        int end = structure.OffsetsAt - (structure.Curve.Family?.Knots ?? 0);
+        bool IsFree(int j) => (j >= structure.Coefficients && j < end) || (structure.HasOffsets && j == end + 1);
+        return structure.StatesAt == structure.Coefficients
+            ? point
+            : LevenbergMarquardt.Minimize(this, point, Settings(iterations: 15, tolerance: 1e-4, point, j => !IsFree(j))).X;
+    }
+
+    public void Evaluate(ReadOnlySpan<double> x, Span<double> residuals, Span<double> jacobian)
+    {
+        x.CopyTo(theta);
+        Reflections.ToPolynomial(theta.AsSpan(structure.A));
+        Error.Evaluate(theta, residuals, jacobian);
+        if (jacobian.IsEmpty)
+            return;
+
+        jacobian[..byPolynomial.Length].CopyTo(byPolynomial);
+        jacobian[..byPolynomial.Length].Clear();
+        for (int j = 0, m = ResidualCount; j < structure.Poles; j++)
+        {
+            // A is linear in each reflection coefficient, so this difference is the exact derivative.
+            x[structure.A].CopyTo(high);
+            x[structure.A].CopyTo(low);
+            (high[j], low[j]) = (1, 0);
+            Reflections.ToPolynomial(high);
+            Reflections.ToPolynomial(low);
+            for (int i = 0; i < structure.Poles; i++)
+                Vectors.AddScaled(jacobian.Slice(j * m, m), high[i] - low[i], byPolynomial.AsSpan(i * m, m));
+        }
+    }
+
+    private LeastSquaresSettings Settings(int iterations, double tolerance, double[]? point = null, Func<int, bool>? isHeld = null)
+    {
+        (double[] lower, double[] upper) = structure.Bounds(point, isHeld);
+        for (int i = 0; i < structure.Poles && point is null; i++)
+            (lower[i], upper[i]) = (-Reflections.Limit, Reflections.Limit);
+        return new() { Lower = lower, Upper = upper, MaxIterations = iterations, Tolerance = tolerance, Cautious = false };
+    }
+}

@@ -1,0 +1,87 @@
+namespace NotebookRecon;
+
+/// <summary>
+/// The standard errors of a fit. To first order each estimate is a weighted sum gᵀe of the rows' noise, with
+/// g = W·J·(JᵀWJ)⁻¹, so its variance is σ²·gᵀCg for noise of correlation C. That holds with forgetting too.
+/// </summary>
+/// <param name="Sigmas">One for each parameter; NaN for those that the data cannot identify.</param>
+/// <param name="Noise">σ, the standard deviation of the noise.</param>
+/// <param name="Correlation">ρ of the noise model Cᵢⱼ = ρ^|i − j|; 0 if the residuals pass for independent.</param>
+/// <param name="Inflation">How many times more of that noise the parameters can fit than of independent noise.</param>
+internal sealed record StandardErrors(double[] Sigmas, double Noise, double Correlation, double Inflation)
+{
+    public static StandardErrors At(WienerProblem problem, OutputError error, double[] theta)
+    {
+        (int m, int n, double[] weights) = (error.ResidualCount, theta.Length, problem.Weights);
+        double[] residuals = new double[m], jacobian = new double[m * n], root = new double[n * n];
+        error.Evaluate(theta, residuals, jacobian);
+        Householder.Factor([.. jacobian], m, n, root);
+        (ParameterCovariance inverse, HashSet<int> lost) = Invert(problem.Structure, root);
+
+        ReadOnlySpan<double> r = residuals.AsSpan(0, weights.Length);
+        double effectiveRows = problem.EffectiveRows;
+        double squares = Householder.Dot(r, r), rho = LagOneCorrelation(r, weights, effectiveRows);
+        int used = inverse.Rank - (m - weights.Length);
+        double noise = Math.Sqrt(squares / problem.TotalWeight / (1 - used / effectiveRows));
+        if (squares < 1e-20 * problem.TotalSquares)
+            rho = 0;
+
+        double[] sigmas = new double[n], influence = new double[weights.Length];
+        double fitted = 0, fittedIfWhite = 0;
+        for (int j = 0; j < n; j++)
+        {
+            Array.Clear(influence);
+            for (int i = 0; i < n; i++)
+                Vectors.AddScaled(influence, inverse[i, j], jacobian.AsSpan(i * m, m));
+            sigmas[j] = lost.Contains(j) ? double.NaN : noise * Math.Sqrt(Math.Abs(Form(influence, influence, weights, rho)));
+            fitted += Form(influence, jacobian.AsSpan(j * m, m), weights, rho);
+            fittedIfWhite += Form(influence, jacobian.AsSpan(j * m, m), weights, 0);
+        }
+
+        return new(sigmas, noise, rho, fitted > fittedIfWhite ? fitted / fittedIfWhite : 1);
+    }
+
+    // Holding parameters until the rest are identifiable leaves the variance of an identifiable one as it was.
+    private static (ParameterCovariance Inverse, HashSet<int> Lost) Invert(WienerStructure structure, double[] root)
+    {
+        (double[] lower, double[] upper) = structure.Bounds();
+        HashSet<int> held = [.. Enumerable.Range(0, lower.Length).Where(j => lower[j] == upper[j])], lost = [];
+        while (true)
+        {
+            var inverse = ParameterCovariance.FromRoot(root, lower.Length, held.Contains);
+            if (!inverse.Unidentifiable.Any())
+                return (inverse, lost);
+            lost.UnionWith(inverse.Unidentifiable);
+            held.Add(inverse.Unidentifiable.Last());
+        }
+    }
+
+    // Over the neighbouring rows that both have a reading; zero unless it is beyond what chance would give.
+    private static double LagOneCorrelation(ReadOnlySpan<double> r, double[] weights, double effectiveRows)
+    {
+        double products = 0, squares = 0, pairs = 0, rows = weights[0];
+        for (int k = 1; k < r.Length; k++)
+        {
+            rows += weights[k];
+            if (weights[k] > 0 && weights[k - 1] > 0)
+                (products, squares, pairs) = (products + r[k] * r[k - 1], squares + (r[k] * r[k] + r[k - 1] * r[k - 1]) / 2, pairs + weights[k]);
+        }
+
+        double rho = products / squares;
+        return Math.Abs(rho) > 3.3 / Math.Sqrt(effectiveRows * pairs / rows) ? rho : 0;
+    }
+
+    // (√w·g)ᵀC(√w·h) in one pass. The Jacobian's columns already hold the other √w.
+    private static double Form(ReadOnlySpan<double> g, ReadOnlySpan<double> h, double[] weights, double rho)
+    {
+        double total = 0, earlierG = 0, earlierH = 0;
+        for (int k = 0; k < weights.Length; k++)
+        {
+            double root = Math.Sqrt(weights[k]), gk = root * g[k], hk = root * h[k];
+            total += gk * (hk + earlierH) + hk * earlierG;
+            (earlierG, earlierH) = (rho * (earlierG + gk), rho * (earlierH + hk));
+        }
+
+        return total;
+    }
+}
