@@ -11,6 +11,9 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
     // Costs this close, relatively, belong to one valley: a curve with a kink leaves its floor slightly rough.
     private const double SameValley = 4e-3;
 
+    // The share of the output's squares that a fit may leave and still count as exact.
+    private const double Exact = 1e-14;
+
     private static readonly SwarmOptions ShortFlight = new() { Particles = 16, Iterations = 15, SpeedLimit = 0.25 };
 
     internal override WienerSolution Search(WienerProblem problem, SplitMix random, double[]? previous)
@@ -19,7 +22,7 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
         (StableSpace space, StablePolish polish) = (new(problem), new(problem));
         int most = mostSwarms ?? (previous is null ? Math.Min(12 * structure.Coefficients, 100) : SwarmsPerWindow);
         List<(LeastSquaresSolution Fit, SwarmResult Flight)> found = [];
-        LeastSquaresSolution? best = previous is null ? null : polish.Roughly(AsPoint(structure, previous));
+        LeastSquaresSolution? best = previous is null ? null : polish.Roughly(polish.ToPoint(previous));
         int agreed = 0, needed = int.MaxValue;
         while (found.Count < most && agreed < needed)
         {
@@ -27,19 +30,20 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
             SwarmResult flight = Fly(space, random, byShape, structure);
             double[] start = space.Theta(flight.Position);
             PlaceKnots(problem, start, found.Count == 0 ? null : random);
-            LeastSquaresSolution fit = polish.Roughly(polish.CurveAlone(AsPoint(structure, start)));
+            LeastSquaresSolution fit = polish.Roughly(polish.CurveAlone(polish.ToPoint(start)));
             found.Add((fit, flight));
             if (best is null || fit.Cost < best.Cost)
                 (best, needed) = (fit, AgreementNeeded(problem, polish, fit));
-            double floor = best.Cost * (1 + SameValley) + 1e-14 * problem.TotalSquares;
+            double floor = best.Cost * (1 + SameValley) + Exact * problem.TotalSquares;
             agreed = double.IsFinite(floor) ? found.Count(other => other.Fit.Cost <= floor) : 0;
         }
 
-        LeastSquaresSolution final = polish.Fully(best!.X);
+        LeastSquaresSolution final = polish.Fully(WithExpectedSigns(problem, polish, best!));
         if (final.Termination == Termination.NotFinite)
             throw OutsideDomain(structure);
         SwarmResult winner = found.MinBy(each => each.Fit.Cost).Flight;
-        double[] theta = AsTheta(structure, polish.Error, final.X);
+        double[] theta = polish.ToTheta(final.X);
+        structure.Curve.Family?.SortKnots(theta.AsSpan(structure.Own));
 
         // The flight is told with the sign that the answer was given.
         bool isMirrored = Householder.Dot(theta[structure.B], space.Theta(winner.Position)[structure.B]) < 0;
@@ -75,7 +79,7 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
         polish.Evaluate(fit.X, residuals, []);
         double unexplained = 2 * fit.Cost / problem.TotalSquares;
         bool looksLikeNoise = unexplained < 0.3 && Whiteness.IsWhite(residuals, problem.Scored);
-        return unexplained < 1e-14 ? 1 : looksLikeNoise ? 4 : 12;
+        return unexplained < Exact ? 1 : looksLikeNoise ? 4 : 12;
     }
 
     // The first swarm's knots cut the rows into equal shares, and those of later swarms into random ones.
@@ -93,22 +97,25 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
         }
     }
 
-    private static double[] AsPoint(WienerStructure structure, double[] theta)
+    // Where z and −z fit equally well, a known curve's parameters keep the signs of their starts, and failing that
+    // the gain is positive.
+    private static double[] WithExpectedSigns(WienerProblem problem, StablePolish polish, LeastSquaresSolution fit)
     {
-        double[] point = [.. theta];
-        if (!Reflections.FromPolynomial(point.AsSpan(structure.A)))
-            point.AsSpan(structure.A).Clear();
-        return point;
-    }
+        WienerStructure structure = problem.Structure;
+        double[] starts = [.. structure.Curve.Parameters.Select(own => own.Start)];
+        int Reversed(double[] point) => point[structure.Own].Where((value, j) => value * starts[j] < 0).Count();
+        if (Reversed(fit.X) > 0)
+        {
+            double[] mirrored = structure.Mirrored(fit.X);
+            foreach ((int j, double start) in starts.Index().Where(each => each.Item != 0))
+                mirrored[structure.Coefficients + j] = Math.CopySign(mirrored[structure.Coefficients + j], start);
+            LeastSquaresSolution other = polish.Roughly(polish.CurveAlone(mirrored));
+            if (Reversed(other.X) < Reversed(fit.X) && other.Cost <= fit.Cost * (1 + 1e-4) + Exact * problem.TotalSquares)
+                fit = other;
+        }
 
-    private static double[] AsTheta(WienerStructure structure, OutputError error, double[] point)
-    {
-        double[] theta = [.. point];
-        Reflections.ToPolynomial(theta.AsSpan(structure.A));
-        if (theta[structure.B].Sum() < 0 && (structure.Curve.Family is not null || error.HidesSign(theta)))
-            theta = structure.Mirrored(theta);
-        structure.Curve.Family?.SortKnots(theta.AsSpan(structure.Own));
-        return theta;
+        bool isFree = structure.Curve.Family is not null || polish.Error.HidesSign(polish.ToTheta(fit.X));
+        return isFree && fit.X[structure.B].Sum() < 0 ? structure.Mirrored(fit.X) : fit.X;
     }
 
     private static IEnumerable<string> Notes(WienerStructure structure, LeastSquaresSolution final, int agreed, int flown)

@@ -22,6 +22,22 @@ internal sealed class StablePolish : ILeastSquaresProblem
 
     public int ResidualCount => Error.ResidualCount;
 
+    /// <summary>The point for θ. An unstable A has none, and gives way to A = 1.</summary>
+    public double[] ToPoint(double[] parameters)
+    {
+        double[] point = [.. parameters];
+        if (!Reflections.FromPolynomial(point.AsSpan(structure.A)))
+            point.AsSpan(structure.A).Clear();
+        return point;
+    }
+
+    public double[] ToTheta(double[] point)
+    {
+        double[] parameters = [.. point];
+        Reflections.ToPolynomial(parameters.AsSpan(structure.A));
+        return parameters;
+    }
+
     /// <summary>Descends far enough to tell which minimum the point leads to.</summary>
     public LeastSquaresSolution Roughly(double[] point) => rough.Minimize(point);
 

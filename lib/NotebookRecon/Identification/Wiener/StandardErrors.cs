@@ -7,8 +7,7 @@ namespace NotebookRecon;
 /// <param name="Sigmas">One for each parameter; NaN for those that the data cannot identify.</param>
 /// <param name="Noise">σ, the standard deviation of the noise.</param>
 /// <param name="Correlation">ρ of the noise model Cᵢⱼ = ρ^|i − j|; 0 if the residuals pass for independent.</param>
-/// <param name="Inflation">How many times more of that noise the parameters can fit than of independent noise.</param>
-internal sealed record StandardErrors(double[] Sigmas, double Noise, double Correlation, double Inflation)
+internal sealed record StandardErrors(double[] Sigmas, double Noise, double Correlation)
 {
     public static StandardErrors At(WienerProblem problem, OutputError error, double[] theta)
     {
@@ -27,18 +26,15 @@ internal sealed record StandardErrors(double[] Sigmas, double Noise, double Corr
             rho = 0;
 
         double[] sigmas = new double[n], influence = new double[weights.Length];
-        double fitted = 0, fittedIfWhite = 0;
         for (int j = 0; j < n; j++)
         {
             Array.Clear(influence);
             for (int i = 0; i < n; i++)
                 Vectors.AddScaled(influence, inverse[i, j], jacobian.AsSpan(i * m, m));
-            sigmas[j] = lost.Contains(j) ? double.NaN : noise * Math.Sqrt(Math.Abs(Form(influence, influence, weights, rho)));
-            fitted += Form(influence, jacobian.AsSpan(j * m, m), weights, rho);
-            fittedIfWhite += Form(influence, jacobian.AsSpan(j * m, m), weights, 0);
+            sigmas[j] = lost.Contains(j) ? double.NaN : noise * Math.Sqrt(Variance(influence, weights, rho));
         }
 
-        return new(sigmas, noise, rho, fitted > fittedIfWhite ? fitted / fittedIfWhite : 1);
+        return new(sigmas, noise, rho);
     }
 
     // Holding parameters until the rest are identifiable leaves the variance of an identifiable one as it was.
@@ -71,17 +67,17 @@ internal sealed record StandardErrors(double[] Sigmas, double Noise, double Corr
         return Math.Abs(rho) > 3.3 / Math.Sqrt(effectiveRows * pairs / rows) ? rho : 0;
     }
 
-    // (√w·g)ᵀC(√w·h) in one pass. The Jacobian's columns already hold the other √w.
-    private static double Form(ReadOnlySpan<double> g, ReadOnlySpan<double> h, double[] weights, double rho)
+    // gᵀCg in one pass, where g = √w·influence because the Jacobian already holds the other √w.
+    private static double Variance(double[] influence, double[] weights, double rho)
     {
-        double total = 0, earlierG = 0, earlierH = 0;
-        for (int k = 0; k < weights.Length; k++)
+        double total = 0, earlier = 0;
+        for (int k = 0; k < influence.Length; k++)
         {
-            double root = Math.Sqrt(weights[k]), gk = root * g[k], hk = root * h[k];
-            total += gk * (hk + earlierH) + hk * earlierG;
-            (earlierG, earlierH) = (rho * (earlierG + gk), rho * (earlierH + hk));
+            double g = Math.Sqrt(weights[k]) * influence[k];
+            total += g * (g + 2 * earlier);
+            earlier = rho * (earlier + g);
         }
 
-        return total;
+        return Math.Max(total, 0);
     }
 }

@@ -77,8 +77,8 @@ public sealed partial class WienerModel
     }
 
     /// <summary>
-    /// Identifies a model for every combination of orders and delay, on all cores, and ranks them by an
-    /// information criterion that allows for correlated residuals.
+    /// Identifies a model for every combination of orders and delay, on all cores, and ranks them by BIC, or by
+    /// cross-validation if the residuals are correlated.
     /// </summary>
     /// <param name="data">A row for each sampling instant, equally spaced. The output may have gaps.</param>
     /// <param name="input">The column of u.</param>
@@ -108,11 +108,12 @@ public sealed partial class WienerModel
         if (problems.Length == 0)
             throw new InputException("Give at least one number of poles, one number of zeros and one delay to compare.");
 
-        var fits = new WienerResult[problems.Length];
+        var fits = new (WienerResult, double)[problems.Length];
         int done = 0;
         Workers.For(problems.Length, Environment.ProcessorCount, i =>
         {
-            fits[i] = Solve(problems[i], method, new SplitMix(seed));
+            WienerResult fit = Solve(problems[i], method, new SplitMix(seed));
+            fits[i] = (fit, CrossValidation.Rmse(problems[i], fit.Theta, options));
             options.Progress?.Report((double)Interlocked.Increment(ref done) / fits.Length);
         });
         return new WienerOrdersResult(fits);

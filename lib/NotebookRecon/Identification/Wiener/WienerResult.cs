@@ -64,6 +64,10 @@ public sealed class WienerResult : Result<string>
 
     internal int FreeCount => problem.Structure.FreeCount;
 
+    /// <summary>Schwarz's criterion. An RMSE that is only rounding counts as no better than another such.</summary>
+    internal double Bic => 2 * problem.EffectiveRows * Math.Log(Math.Max(Rmse, 1e-9 * problem.OutputSpread))
+        + FreeCount * Math.Log(problem.EffectiveRows);
+
     internal string Orders =>
         $"{Phrase.Count(Model.A.Count, "pole")}, {Phrase.Count(Model.B.Count - 1, "zero")} and a delay of {Model.Delay}";
 
@@ -88,9 +92,4 @@ public sealed class WienerResult : Result<string>
         .Add("value", Parameters.Select(parameter => parameter.Value))
         .Add("sigma", Parameters.Select(parameter => parameter.Sigma))
         .Build();
-
-    /// <summary>Schwarz's criterion with the misfit deflated. An RMSE that is only rounding counts as no better.</summary>
-    internal double Bic(double inflation) =>
-        2 * problem.EffectiveRows * Math.Log(Math.Max(Rmse, 1e-9 * problem.OutputSpread)) / inflation
-        + FreeCount * Math.Log(problem.EffectiveRows);
 }

@@ -38,16 +38,16 @@ public sealed class WienerTrackResult : Result<int>
     /// <exception cref="InputException">The model has no such parameter.</exception>
     public Estimate this[string name] => Last[name];
 
-    /// <summary>A row for each window, with the columns <c>a1</c>, <c>a1 sigma</c>, … and <c>window RMSE</c>.</summary>
+    /// <summary>A row for each window, with the columns <c>a1</c>, <c>a1_sigma</c>, … and <c>window_rmse</c>.</summary>
     public override Frame<int, string> ToFrame()
     {
         var frame = new FrameBuilder<int>(Windows.Select(window => window.LastRow));
         foreach ((int j, Estimate parameter) in Last.Parameters.Index())
         {
             frame.Add(parameter.Name, Windows.Select(window => window.Parameters?[j].Value ?? double.NaN));
-            frame.Add(parameter.Name + " sigma", Windows.Select(window => window.Parameters?[j].Sigma ?? double.NaN));
+            frame.Add(parameter.Name + "_sigma", Windows.Select(window => window.Parameters?[j].Sigma ?? double.NaN));
         }
 
-        return frame.Add("window RMSE", Windows.Select(window => window.Rmse)).Build();
+        return frame.Add("window_rmse", Windows.Select(window => window.Rmse)).Build();
     }
 }

@@ -1,0 +1,84 @@
+namespace NotebookRecon;
+
+/// <summary>Charts of Wiener models and particle swarms.</summary>
+public static class WienerPlots
+{
+    /// <summary>The free run beside the readings, its residuals, the nonlinearity, and the search's convergence.</summary>
+    public static Figure Plot(this WienerResult fit)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        FreeRun run = fit.Run;
+        var curve = new Figure("Nonlinearity", "z, the linear part's output", run.Data.OutputName)
+            .Points(run.Z, run.Data.Output, "measured", Hue.Grey)
+            .Curve(z => fit.Model.Nonlinearity.At(z) + fit.Model.OutputOffset, run.Z.Min(), run.Z.Max(), "model", Hue.Blue);
+        Figure search = fit.Search.Plot();
+        if (fit.Cost < fit.Search.Cost * (1 - 1e-9) && fit.Cost > 0)
+            search.Points([fit.Search.Iterations], [fit.Cost], "after the polish", Hue.Orange, Mark.Star);
+        return Figure.Grid($"Wiener model with {fit.Orders}", 2, Outputs(run), Residuals(run), curve, search);
+    }
+
+    /// <summary>The free run beside the readings, and its residuals.</summary>
+    public static Figure Plot(this WienerValidationResult validation)
+    {
+        ArgumentNullException.ThrowIfNull(validation);
+        FreeRun run = validation.Run;
+        var figure = Figure.Grid($"Validation on other data: RMSE {Phrase.Number(validation.Rmse, 3)}", 1, Outputs(run), Residuals(run));
+        return validation.WarmUp == 0 ? figure : figure.Span(run.Data.Rows[0], run.Data.Rows[validation.WarmUp], "warm-up");
+    }
+
+    /// <summary>Each parameter against the window's last row, with its 95 % band.</summary>
+    public static Figure Plot(this WienerTrackResult track)
+    {
+        ArgumentNullException.ThrowIfNull(track);
+        int[] rows = [.. track.Windows.Select(window => window.LastRow)];
+        return Figure.Grid("Parameters on a sliding window, with 95 % bands", 2, track.Last.Parameters.Select((parameter, j) =>
+        {
+            IEnumerable<double> At(double widths) => track.Windows.Select(window => window.Parameters?[j] is { } estimate
+                ? estimate.Value + (widths == 0 ? 0 : widths * estimate.HalfWidth)
+                : double.NaN);
+            return new Figure(parameter.Name, "last row of the window", parameter.Name)
+                .Band(rows, At(-1), At(1), color: Hue.Blue)
+                .Line(rows, At(0), color: Hue.Blue);
+        }));
+    }
+
+    /// <summary>The score that ranks the models, against the delay, with a line for each pair of orders.</summary>
+    public static Figure Plot(this WienerOrdersResult orders)
+    {
+        const int MostLines = 6;
+        ArgumentNullException.ThrowIfNull(orders);
+        (string label, IEnumerable<double> scores) = orders.IsRankedByBic
+            ? ("1 + BIC above the lowest", orders.ToFrame().Column("bic").Select(bic => 1 + bic))
+            : ($"held-out RMSE of {orders.Best.Run.Data.OutputName}", orders.ToFrame().Column("held_out_rmse"));
+        var families = orders.Fits.Zip(scores, (fit, score) => (fit.Model, Score: score))
+            .GroupBy(each => $"{Phrase.Count(each.Model.A.Count, "pole")}, {Phrase.Count(each.Model.B.Count - 1, "zero")}")
+            .ToList();
+        string shown = families.Count > MostLines ? $" (the best {MostLines} of {families.Count} pairs of orders)" : "";
+        var figure = new Figure($"Orders and delays compared{shown}", "delay (rows)", label).LogY();
+        foreach (var family in families.Take(MostLines))
+        {
+            var byDelay = family.OrderBy(each => each.Model.Delay).ToList();
+            figure.LineWithPoints(byDelay.Select(each => each.Model.Delay), byDelay.Select(each => each.Score), family.Key);
+        }
+
+        return figure;
+    }
+
+    /// <summary>The best cost so far, against the iteration.</summary>
+    public static Figure Plot(this SwarmResult swarm)
+    {
+        ArgumentNullException.ThrowIfNull(swarm);
+        SwarmStep[] steps = [.. swarm.Improvements, swarm.Improvements[^1] with { Iteration = swarm.Iterations }];
+        var figure = new Figure("Convergence of the swarm", "iteration", "best cost so far");
+        return (swarm.Cost > 0 ? figure.LogY() : figure)
+            .Steps(steps.Select(step => step.Iteration), steps.Select(step => step.Cost), "swarm", Hue.Green);
+    }
+
+    private static Figure Outputs(FreeRun run) => new Figure("Free run", "row", run.Data.OutputName)
+        .Points(run.Data.Rows, run.Data.Output, "measured", Hue.Grey)
+        .Line(run.Data.Rows, run.Simulated, "model", Hue.Blue);
+
+    private static Figure Residuals(FreeRun run) => new Figure("Residuals", "row", $"{run.Data.OutputName}: measured − model")
+        .Points(run.Data.Rows, run.Residuals, color: Hue.Blue)
+        .HorizontalLine(0);
+}
