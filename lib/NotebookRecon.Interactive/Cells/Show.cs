@@ -47,6 +47,5 @@ public static class Show
     public static void ChartsOffline() =>
         Display(new Snippet(ChartHtml.Embedded(), "Charts now draw with no network."));
 
-    private static Snippet Sentence(string text) =>
-        new($"<div style=\"white-space:pre-wrap\">{Markup.Escape(text)}</div>", text);
+    private static Snippet Sentence(string text) => new(HtmlView.Of(text), text);
 }

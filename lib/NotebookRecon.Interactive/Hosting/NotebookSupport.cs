@@ -60,10 +60,15 @@ public static class NotebookSupport
     private static void RegisterViews()
     {
         // A raw frame would otherwise be shown by reflection, as megabytes of its internals.
-        Type[] tables = [typeof(Frame<,>), typeof(Series<,>), typeof(Matrix<double>), typeof(Vector<double>)];
+        Type[] tables =
+        [
+            typeof(Frame<,>), typeof(Series<,>), typeof(Matrix<double>), typeof(Vector<double>),
+            typeof(IEnumerable<Meter>),
+        ];
         foreach (Type type in tables)
             AddViews(type, (Html, HtmlView.Of), (Text, value => $"{Tabulate.Any(value)}"));
-        foreach (Type type in new[] { typeof(Result), typeof(Estimate), typeof(TableView), typeof(Snippet) })
+        IEnumerable<Type> described = typeof(Result).Assembly.GetExportedTypes().Where(DescribesItself);
+        foreach (Type type in described.Concat([typeof(Result), typeof(TableView), typeof(Snippet)]))
             AddViews(type, (Html, HtmlView.Of), (Text, Describe));
         AddViews(typeof(Diagram), (Svg, HtmlView.Of), (Text, Describe));
         AddViews(
@@ -80,6 +85,12 @@ public static class NotebookSupport
             return replacement => shown?.Update(replacement);
         };
     }
+
+    // A model or a test with a ToString of its own is better told by that than by a tree of its properties.
+    private static bool DescribesItself(Type type) =>
+        type is { IsClass: true, IsGenericType: false }
+        && type.GetMethod(nameof(ToString), Type.EmptyTypes) is { } method
+        && method.DeclaringType == type && !method.IsDefined(typeof(CompilerGeneratedAttribute));
 
     private static string Describe(object value) => $"{value}";
 

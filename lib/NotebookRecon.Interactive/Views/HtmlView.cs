@@ -13,7 +13,8 @@ internal static class HtmlView
         TableView table => table.ToHtml(),
         Snippet snippet => snippet.Html,
         Result result => Markup.Verdict(result.Verdict) + Tabulate.Any(result)?.ToHtml() + Notes(result.Notes),
-        _ => Tabulate.Any(value)?.ToHtml() ?? $"<div>{Markup.Escape($"{value}")}</div>",
+        _ when Tabulate.Any(value) is { } table => table.ToHtml() + Notes(Table.NotesOf(value)),
+        _ => $"<div style=\"white-space:pre-wrap\">{Markup.Escape($"{value}")}</div>",
     };
 
     private static string Notes(IReadOnlyList<string> notes)

@@ -18,6 +18,8 @@ internal static class Tabulate
             return OfMatrix(matrix);
         if (value is Vector<double> vector)
             return OfMatrix(vector.ToRowMatrix());
+        if (value is IEnumerable<Meter> meters)
+            return OfMeters([.. meters]);
 
         for (Type? type = value.GetType(); type is not null; type = type.BaseType)
         {
@@ -89,6 +91,19 @@ internal static class Tabulate
         {
             Caption = caption,
             MostRows = 200,
+        };
+    }
+
+    private static TableView OfMeters(Meter[] meters)
+    {
+        bool hasBounds = meters.Any(meter => double.IsFinite(meter.Lower) || double.IsFinite(meter.Upper));
+        object[] Row(Meter meter) => [meter.Tag, meter.Value, meter.Sigma, meter.Lower, meter.Upper];
+        return new TableView(
+            hasBounds ? ["tag", "value", "sigma", "lower", "upper"] : ["tag", "value", "sigma"],
+            meters.Length,
+            (row, column) => Row(meters[row])[column])
+        {
+            HasKeys = true,
         };
     }
 

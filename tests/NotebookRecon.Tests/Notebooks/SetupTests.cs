@@ -23,6 +23,24 @@ public sealed class SetupTests : IDisposable
     }
 
     [Fact]
+    public async Task Frames_and_meters_show_the_readers_notes_and_a_model_describes_itself()
+    {
+        folder.Write("history.csv", "t,y\n0,1.5\n1,I/O Timeout\n2,2.5\n");
+        folder.Write("meters.csv", "tag,value,sigma\nF1,101.5,1\n");
+        using StdioKernel kernel = await StdioKernel.StartAsync(folder.Root);
+        async Task<string> HtmlAsync(string code)
+        {
+            Assert.Null(await kernel.SubmitAsync(code));
+            return kernel.Shown.Last(form => form.MediaType == "text/html").Value;
+        }
+
+        Assert.Null(await kernel.SubmitAsync(SampleNotebook.Setup));
+        Assert.Matches("Note: .*I/O Timeout", await HtmlAsync("Table.Read(\"history.csv\")"));
+        Assert.Contains("F1</th><td>101.5</td>", await HtmlAsync("Meter.Read(\"meters.csv\")"));
+        Assert.Equal(HtmlView.Of($"{BalanceModel.Parse("a = b")}"), await HtmlAsync("BalanceModel.Parse(\"a = b\")"));
+    }
+
+    [Fact]
     public void A_build_of_other_sources_is_refused()
     {
         Directory.CreateDirectory(folder.PathOf("NotebookRecon"));
