@@ -1,0 +1,55 @@
+namespace NotebookRecon;
+
+/// <summary>How a filter weighs each row's readings against the model's prediction.</summary>
+public sealed class FilterMethod
+{
+    private readonly string name;
+
+    private FilterMethod(string name, Func<FilterSetup, IEstimator> create) => (this.name, Create) = (name, create);
+
+    internal Func<FilterSetup, IEstimator> Create { get; }
+
+    internal bool HonoursConstraints { get; private init; } = true;
+
+    /// <summary>
+    /// The default. Minimises (x − x⁻)ᵀ·P⁻¹·(x − x⁻) + Σ (y − g(x))²/σ² over the kept readings, plus a price for
+    /// each rejected one, within the bounds and constraints, and carries the covariance P forward. When readings keep
+    /// being rejected, it tries the other explanation, that the plant has moved, and takes it if it fits.
+    /// </summary>
+    /// <param name="price">The price a of a rejection, in units of χ²: 9 rejects at about 3 deviations.</param>
+    /// <param name="patience">
+    /// The rows for which readings are rejected before an upset may be accepted; at least 5. Shorter bursts of bad
+    /// readings are ridden out. With <see cref="int.MaxValue"/> the model is never overruled.
+    /// </param>
+    public static FilterMethod Select(double price = 9, int patience = 8)
+    {
+        if (!(price > 0))
+            throw new InputException($"The price is {Phrase.Number(price)}; it must be above zero.");
+        if (patience < UpsetWatch.LeastPatience)
+            throw new InputException($"The patience is {patience}; it must be at least {UpsetWatch.LeastPatience}.");
+        return new("Selection", setup => new SelectingEstimator(setup, price, patience));
+    }
+
+    /// <summary>
+    /// The extended Kalman filter: x̂ = x⁻ + K·(y − g(x⁻)), with P carried by exp(Δt·∂f/∂x). It believes every
+    /// reading, and ignores bounds and constraints.
+    /// </summary>
+    public static FilterMethod Ekf() =>
+        new("EKF", setup => new KalmanEstimator(setup, constrained: false)) { HonoursConstraints = false };
+
+    /// <summary>
+    /// Recursive nonlinear dynamic data reconciliation: the EKF's prediction and covariance, with the update solved
+    /// as nonlinear least squares within the bounds and constraints. It believes every reading.
+    /// </summary>
+    public static FilterMethod Rnddr() => new("RNDDR", setup => new KalmanEstimator(setup, constrained: true));
+
+    /// <summary>
+    /// The "support vector regression" method of Miao, Su and Chu (2009), eqs. 21 to 34. It re-estimates the last
+    /// state while choosing the faulty readings by branch and bound, then updates with the readings corrected. It
+    /// carries no covariance: its sigmas are those that eq. 22 assumes.
+    /// </summary>
+    public static FilterMethod TwoStep() => new("Two-step", setup => new TwoStepEstimator(setup));
+
+    /// <summary>The method's name.</summary>
+    public override string ToString() => name;
+}

@@ -1,0 +1,102 @@
+using Deedle;
+
+namespace NotebookRecon;
+
+/// <summary>Steps a filter through a frame, and keeps what each row gave, column by column.</summary>
+internal sealed class FilterRun
+{
+    private readonly OnlineFilter filter;
+
+    public FilterRun(Frame<int, string> history, string time, FilterSetup setup, FilterMethod method)
+    {
+        (Setup, Method, filter) = (setup, method, new OnlineFilter(setup, method));
+        Timeline = new Timeline(history, time, setup);
+        Sensors = [.. setup.Sensors.Select(sensor => sensor.Name)];
+        Names = [.. setup.Model.States.Union(Sensors)];
+        if (Names.Contains(time))
+            throw new InputException($"'{time}' is the time column, and cannot also be a state or a sensor.");
+        Readings = [.. Sensors.Select(history.Numbers)];
+        (Estimates, Sigmas) = (Columns(Names), Columns(Names));
+        (Innovations, InnovationSigmas) = (Columns(Sensors), Columns(Sensors));
+    }
+
+    public FilterSetup Setup { get; }
+
+    public FilterMethod Method { get; }
+
+    public Timeline Timeline { get; }
+
+    /// <summary>The rows done so far.</summary>
+    public int Count { get; private set; }
+
+    public string[] Sensors { get; }
+
+    /// <summary>The states, then the sensors that are not states.</summary>
+    public string[] Names { get; }
+
+    public double[][] Readings { get; }
+
+    public double[][] Estimates { get; }
+
+    public double[][] Sigmas { get; }
+
+    public double[][] Innovations { get; }
+
+    public double[][] InnovationSigmas { get; }
+
+    public List<RejectedReading> GrossErrors { get; } = [];
+
+    public List<int> Upsets { get; } = [];
+
+    public List<int> Unconverged { get; } = [];
+
+    /// <summary>The sum over the rows, and the number of readings that went into it.</summary>
+    public (double Sum, long Readings) ChiSquare { get; private set; }
+
+    public FilterResult ToEnd()
+    {
+        double[] readings = new double[Sensors.Length], inputs = new double[Setup.Model.Inputs.Length];
+        int[] columns = [.. Sensors.Select(sensor => Array.IndexOf(Names, sensor))];
+        for (; Count < Timeline.Rows.Length; Count++)
+        {
+            for (int i = 0; i < readings.Length; i++)
+                readings[i] = Readings[i][Count];
+            Timeline.CopyInputs(Count, inputs);
+            try
+            {
+                filter.Step(Timeline.Times[Count], readings, inputs);
+            }
+            catch (Exception cause) when (cause is InputException or SolveException)
+            {
+                throw new FilterException(Timeline.Rows[Count], new FilterResult(this), cause);
+            }
+
+            Record(filter.Belief, columns);
+        }
+
+        return new FilterResult(this);
+    }
+
+    private void Record(Belief belief, int[] columns)
+    {
+        int row = Timeline.Rows[Count], kept = 0;
+        for (int i = 0; i < Sensors.Length; i++)
+        {
+            (Estimates[columns[i]][Count], Sigmas[columns[i]][Count]) = (belief.Fitted[i], belief.FittedSigmas[i]);
+            (Innovations[i][Count], InnovationSigmas[i][Count]) = (belief.Innovations[i], belief.InnovationSigmas[i]);
+            kept += belief.Kept(i) ? 1 : 0;
+            if (belief.Rejected[i])
+                GrossErrors.Add(new RejectedReading(row, Sensors[i], Readings[i][Count], belief.GrossErrors[i]));
+        }
+
+        for (int j = 0; j < belief.Mean.Length; j++)
+            (Estimates[j][Count], Sigmas[j][Count]) = (belief.Mean[j], SmallMatrix.Length(belief.RootRow(j)));
+        ChiSquare = (ChiSquare.Sum + belief.ChiSquare, ChiSquare.Readings + kept);
+        if (belief.Upset)
+            Upsets.Add(row);
+        if (!belief.Converged)
+            Unconverged.Add(row);
+    }
+
+    private double[][] Columns(string[] names) => [.. names.Select(_ => new double[Timeline.Rows.Length])];
+}

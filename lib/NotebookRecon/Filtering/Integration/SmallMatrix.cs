@@ -1,0 +1,107 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace NotebookRecon;
+
+/// <summary>Dense matrices stored row by row in spans, for filter steps that must not allocate.</summary>
+internal static class SmallMatrix
+{
+    /// <summary>product = left·right, where right has the given number of columns. Nothing may overlap.</summary>
+    public static void Multiply(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> product, int columns)
+    {
+        int inner = right.Length / columns, rows = left.Length / inner, width = Vector<double>.Count;
+        ArgumentOutOfRangeException.ThrowIfLessThan(product.Length, rows * columns);
+        ref double first = ref MemoryMarshal.GetReference(right);
+        for (int i = 0; i < rows; i++)
+        {
+            ReadOnlySpan<double> row = left.Slice(i * inner, inner);
+            int j = 0;
+            for (; j + width <= columns; j += width)
+            {
+                Vector<double> sum = Vector<double>.Zero;
+                for (int k = 0; k < row.Length; k++)
+                    sum += row[k] * Vector.LoadUnsafe(ref first, (nuint)(k * columns + j));
+                sum.StoreUnsafe(ref product[i * columns + j]);
+            }
+
+            for (; j < columns; j++)
+            {
+                double sum = 0;
+                for (int k = 0; k < row.Length; k++)
+                    sum += row[k] * Unsafe.Add(ref first, k * columns + j);
+                product[i * columns + j] = sum;
+            }
+        }
+    }
+
+    /// <summary>target += factor·matrix·vector.</summary>
+    public static void AddProduct(
+        Span<double> target, double factor, ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector)
+    {
+        for (int i = 0; i < target.Length; i++)
+            target[i] += factor * Dot(matrix.Slice(i * vector.Length, vector.Length), vector);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
+    {
+        double sum = 0;
+        for (int i = 0; i < first.Length; i++)
+            sum += first[i] * second[i];
+        return sum;
+    }
+
+    public static double Length(ReadOnlySpan<double> vector) => Math.Sqrt(Dot(vector, vector));
+
+    public static void AddToDiagonal(Span<double> matrix, int size, double value)
+    {
+        for (int i = 0; i < size; i++)
+            matrix[i * (size + 1)] += value;
+    }
+
+    public static void SetIdentity(Span<double> matrix, int size)
+    {
+        matrix.Clear();
+        AddToDiagonal(matrix, size, 1);
+    }
+
+    public static bool IsFinite(ReadOnlySpan<double> values) => FirstNotFinite(values) < 0;
+
+    public static int FirstNotFinite(ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+                return i;
+        }
+
+        return -1;
+    }
+
+    /// <summary>
+    /// Finds the lower triangle L with L·Lᵀ = M·Mᵀ by modified Gram-Schmidt on the rows of M, which it overwrites.
+    /// M·Mᵀ is never formed, so L is accurate where that product would lose its small directions to rounding.
+    /// </summary>
+    public static void Triangularise(Span<double> wide, int rows, Span<double> lower)
+    {
+        const double Underflow = 1e-290;
+        int columns = wide.Length / rows;
+        lower.Clear();
+        for (int i = 0; i < rows; i++)
+        {
+            Span<double> pivot = wide.Slice(i * columns, columns);
+            double squares = Dot(pivot, pivot);
+            if (squares < Underflow)
+                continue;
+            double length = lower[i * (rows + 1)] = Math.Sqrt(squares);
+            for (int below = i + 1; below < rows; below++)
+            {
+                Span<double> row = wide.Slice(below * columns, columns);
+                double share = Dot(row, pivot) / squares;
+                lower[below * rows + i] = share * length;
+                Vectors.AddScaled(row, -share, pivot);
+            }
+        }
+    }
+}
