@@ -16,9 +16,10 @@ internal sealed class Timeline
             throw new InputException("The table has no rows.");
         TimeColumn column = frame.Times(time);
         Stamps = column.Stamps;
-        bool inSeconds = Stamps is not null || frame.GetColumn<object>(time).Values.FirstOrDefault() is TimeSpan;
+        bool inSeconds = Stamps is not null || IsDuration(frame.Cells(time)[0]);
         double unit = inSeconds ? setup.Options.TimeUnit.TotalSeconds : 1;
         Times = [.. column.Values.Select(value => value / unit)];
+        Notes.AddRange(Table.NotesOf(frame));
         if (inSeconds)
             Notes.Add($"The model's rates are taken to be per {Phrase.Number(unit)} s; TimeUnit changes that.");
         if (setup.Model.Inputs.Contains(time))
@@ -77,4 +78,6 @@ internal sealed class Timeline
         var frame = new FrameBuilder<int>(Rows[..count]);
         return Stamps is null ? frame.Add(Name, Times[..count]) : frame.Add(Name, Stamps[..count]);
     }
+
+    private static bool IsDuration(object? cell) => cell is TimeSpan or TimeOnly || (cell as string)?.Contains(':') == true;
 }

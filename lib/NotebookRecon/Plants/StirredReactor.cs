@@ -45,6 +45,7 @@ public static class StirredReactor
     /// <param name="method">The filter; by default <see cref="FilterMethod.Select"/>.</param>
     /// <param name="seed">Fixes the noise and the gross errors, which are the same for every method.</param>
     /// <param name="options">The experiment; by default that of the paper's section 4.2.</param>
+    /// <exception cref="SolveException">Bad estimates drove the reactor out of its model's range.</exception>
     public static StirredReactorResult Run(
         FilterMethod? method = null, int seed = 1, StirredReactorOptions? options = null) =>
         new StirredReactorLoop(method ?? FilterMethod.Select(), seed, (options ?? new()).Checked()).Run();

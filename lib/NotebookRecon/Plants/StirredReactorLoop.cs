@@ -16,10 +16,25 @@ internal sealed class StirredReactorLoop(FilterMethod method, int seed, StirredR
 
     public StirredReactorResult Run()
     {
+        List<StirredReactorResult.Moment> moments = [];
+        try
+        {
+            Run(moments);
+        }
+        catch (SolveException error)
+        {
+            throw new SolveException(
+                error.Reason, $"{method} lost the reactor near row {moments.Count} of seed {seed}. {error.Message}");
+        }
+
+        return new StirredReactorResult(method, moments);
+    }
+
+    private void Run(List<StirredReactorResult.Moment> moments)
+    {
         OnlineFilter filter = Model.StartFilter(States, options.Sensors, method);
         filter.Hold([.. SteadyInputs]);
         double[] x = [.. States.Select(state => state.Start)];
-        List<StirredReactorResult.Moment> moments = [];
         for (int row = 0; row < options.Rows; row++)
         {
             double gauge = x[4] * 1.99 * x[2] / 16;
@@ -43,8 +58,6 @@ internal sealed class StirredReactorLoop(FilterMethod method, int seed, StirredR
 
             x = [.. Model.Advance(x, inputs, Interval).Zip(States, Disturb)];
         }
-
-        return new StirredReactorResult(method, moments);
     }
 
     private double Disturb(double value, State state) => Math.Max(value + Draw(state.Noise), state.Lower);

@@ -8,18 +8,20 @@ public sealed class StirredReactorResult
     private static readonly string[] Variables = [.. StirredReactor.Model.States, "P"], Controlled = ["V", "T", "P"];
     private static readonly string[] Sensors = [.. StirredReactor.Sensors.Select(sensor => sensor.Name)];
 
-    private readonly FilterMethod method;
     private readonly List<Moment> moments;
 
     internal StirredReactorResult(FilterMethod method, List<Moment> moments)
     {
-        (this.method, this.moments) = (method, moments);
+        (Method, this.moments) = (method, moments);
         var readings = moments.SelectMany(moment => moment.Faults.Zip(moment.Rejections)).ToList();
         FaultCount = readings.Count(reading => reading.First != 0);
         SoundCount = readings.Count - FaultCount;
         Found = readings.Count(reading => reading is (not 0, not 0));
         FalseAlarms = readings.Count(reading => reading is (0, not 0));
     }
+
+    /// <summary>The filter that fed the controllers.</summary>
+    public FilterMethod Method { get; }
 
     /// <summary>The true V, CA, T, TC, n and P.</summary>
     public Frame<int, string> Truth => Table(Variables, moment => moment.Truth);
@@ -68,7 +70,7 @@ public sealed class StirredReactorResult
 
     /// <summary>How many gross errors were found.</summary>
     public override string ToString() =>
-        $"{method} on the simulated reactor: gross errors found, {Found} of {FaultCount}; false alarms, {FalseAlarms}.";
+        $"{Method} on the simulated reactor: gross errors found, {Found} of {FaultCount}; false alarms, {FalseAlarms}.";
 
     private static int PlaceOf(string name, string[] names) => Array.IndexOf(names, name) is >= 0 and var place
         ? place

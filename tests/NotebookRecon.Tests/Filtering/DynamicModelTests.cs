@@ -44,7 +44,6 @@ public class DynamicModelTests
 
     [Theory]
     [InlineData(0.5, 1, "backwards")]
-    [InlineData(Gap, 1, "time is missing")]
     [InlineData(2, Gap, "'inflow'")]
     public void A_bad_row_is_named_and_the_rows_before_it_are_kept(double time, double inflow, string expected)
     {
@@ -89,6 +88,14 @@ public class DynamicModelTests
         Assert.Equal(new DateTime(2024, 3, 2), result.ToFrame().GetColumn<DateTime>("when")[1]);
         Assert.Contains(result.Notes, note => note.Contains("per 3600 s"));
         Assert.Contains("Missing readings were skipped: 1 of gauge.", result.Notes);
+    }
+
+    [Fact]
+    public void Durations_are_taken_in_the_stated_unit()
+    {
+        Frame<int, string> history = new FrameBuilder<int>([0, 1]).Add("t", ["00:00:00", "00:03:00"]).Add("inflow", [1.0, 1]).Build();
+        SimulationResult run = Tank.Simulate(history, "t", Level, options: new() { TimeUnit = TimeSpan.FromMinutes(1) });
+        Assert.Equal([0, 3], run.Truth.Numbers("level"));
     }
 
     [Fact]

@@ -12,7 +12,7 @@ public class OnlineFilterTests
     [InlineData("TwoStep")]
     public void A_step_does_not_allocate(string method)
     {
-        var log = StirredReactor.Run(Histories.MethodNamed(method), options: new() { Rows = 3000 }).History;
+        var log = StirredReactor.Run(options: new() { Rows = 3000, FaultRate = method == "Select" ? 0.1 : 0.01 }).History;
         double[][] columns = [.. log.ColumnKeys.Select(log.Numbers)];
         double[][] rows = [.. columns[0].Select((_, k) => columns.Select(column => column[k]).ToArray())];
         OnlineFilter filter = StirredReactor.Model.StartFilter(

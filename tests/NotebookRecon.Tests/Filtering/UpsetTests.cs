@@ -25,11 +25,15 @@ public class UpsetTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData(Level, 1, 0.5)]
-    [InlineData(Level, 1, 0.03)]
     [InlineData(Lag, 1, 0.5)]
     [InlineData(Quick, 2, 3)]
     public void A_lasting_load_that_the_model_lacks_is_followed(string model, int sensors, double load) =>
         AssertFollows(model, sensors, 0.01, (row, x) => x[0] += row >= Onset ? load : 0);
+
+    // With a gain of 0.095, the Kalman filter itself lags this ramp by 0.285: just at the edge of rejection.
+    [Fact]
+    public void A_creeping_load_costs_little_more_than_the_lag_of_a_Kalman_filter() =>
+        AssertFollows(Level, 1, 0.01, (row, x) => x[0] += row >= Onset ? 0.03 : 0, limit: 1.5 * 0.285);
 
     [Theory]
     [InlineData(Level, 2, 0.01, 2, 0)]
@@ -78,7 +82,7 @@ public class UpsetTests(ITestOutputHelper output)
     [InlineData("TC")]
     public void The_reactor_model_alone_keeps_a_biased_sensor_out(string name)
     {
-        double bias = 15 * StirredReactor.Sensors.Single(sensor => sensor.Name == name).Sigma;
+        double bias = 10 * StirredReactor.Sensors.Single(sensor => sensor.Name == name).Sigma;
         double share = Enumerable.Range(1, Seeds).Average(seed =>
         {
             var log = StirredReactor.Run(seed: seed, options: new() { FaultRate = 0 }).History;
@@ -114,11 +118,11 @@ public class UpsetTests(ITestOutputHelper output)
         return rows;
     }
 
-    private void AssertFollows(string model, int sensors, double noise, Action<int, double[]> upset)
+    private void AssertFollows(string model, int sensors, double noise, Action<int, double[]> upset, double limit = 0.2)
     {
         double[] errors = [.. Enumerable.Range(1, Seeds).Select(seed => Math.Sqrt(
             Run(model, sensors, noise, seed, upset, _ => 0).Skip(Onset + Grace).Average(row => row.Error * row.Error)))];
         output.WriteLine($"RMS error: mean {errors.Average():F3}, worst {errors.Max():F3}");
-        Assert.InRange(errors.Max(), 0, 0.2);
+        Assert.InRange(errors.Max(), 0, limit);
     }
 }

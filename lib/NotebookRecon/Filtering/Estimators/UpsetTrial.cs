@@ -69,7 +69,9 @@ internal sealed class UpsetTrial(FilterSetup setup, SelectingStep step, double[]
         int rows = tally.Rows;
         if (3 * tally.Contradicted > rows || 2 * tally.Disputed <= rows || RejectsSuspect(Belief))
             return false;
-        bool jumped = 4 * tally.Strained <= rows && tally.Excess < 3 + 2.5 * Math.Sqrt(rows);
+
+        // The limit is about the 99.5 % point of χ² less its mean, with a degree of freedom for each row.
+        bool jumped = 4 * tally.Strained <= rows && tally.Excess < 4 + 3.5 * Math.Sqrt(rows);
         bool unlikeBias = 2 * tally.Unsteady > rows || step.AreLinked(Suspects);
         return jumped || (unlikeBias && tally.Moved > 0 && tally.Reversed == 0);
     }
