@@ -37,7 +37,8 @@ public abstract class RegressionResult : Result<string>
     /// <inheritdoc/>
     public sealed override IReadOnlyList<string> Notes => field ??=
     [
-        .. MethodNotes(), .. ParameterNotes(), .. Fit.Model.Outputs.SelectMany(Samples.DescribeOmissions), .. Fit.Model.Notes,
+        .. MethodNotes(), .. ParameterNotes(), .. Fit.Model.Outputs.SelectMany(Samples.DescribeOmissions),
+        .. Fit.Model.Notes, .. Samples.ReaderNotes,
     ];
 
     internal FittedRegression Fit { get; }

@@ -8,7 +8,7 @@ internal sealed class SampleTable
     public SampleTable(CompiledRegression model, Frame<int, string> data)
     {
         CheckColumns(model, data);
-        Rows = [.. data.RowKeys];
+        (Rows, ReaderNotes) = ([.. data.RowKeys], Table.NotesOf(data));
         Samples = SamplesOf(data, model.Columns, _ => true);
         Readings = [.. model.Outputs.Select(_ => new Reading[Rows.Length])];
         Omissions = [.. model.Outputs.Select(_ => new Omission?[Rows.Length])];
@@ -26,6 +26,8 @@ internal sealed class SampleTable
 
     /// <summary>The frame's row keys.</summary>
     public int[] Rows { get; }
+
+    public IReadOnlyList<string> ReaderNotes { get; }
 
     public double[][] Samples { get; }
 
