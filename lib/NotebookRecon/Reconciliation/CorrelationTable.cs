@@ -21,8 +21,8 @@ internal static class CorrelationTable
     {
         Dictionary<(string, string), (double Value, int Line)> seen = [];
         List<Correlation> correlations = [];
-        bool isMatrix = IsMatrix(table);
-        foreach ((string first, string second, double value, RawColumn column, int i) in isMatrix ? Matrix(table) : Pairs(table))
+        RawColumn? labels = MatrixLabels(table);
+        foreach (var (first, second, value, column, i) in labels is null ? Pairs(table) : Matrix(table, labels))
         {
             string cell = $"The correlation of '{first}' and '{second}' is {column[i]}";
             if (first == second)
@@ -40,7 +40,7 @@ internal static class CorrelationTable
                 if (Math.Abs(seen[pair].Value - value) > Rounding)
                     throw column.Error(i, $"{cell}, but {Phrase.Number(seen[pair].Value, 10)} in row {seen[pair].Line}. Make them agree.");
             }
-            else if (value != 0 || !isMatrix)
+            else if (value != 0 || labels is null)
             {
                 correlations.Add(new Correlation(first, second, value));
             }
@@ -49,9 +49,13 @@ internal static class CorrelationTable
         return [.. correlations];
     }
 
-    private static bool IsMatrix(RawTable table) =>
-        Schema.Matches(table.Columns.Select(column => column.Name)) < 2
-        && table.Columns.Skip(1).Select(column => column.Name).Intersect(table.Columns[0].Texts()).Any();
+    // The column whose cells are the names of other columns.
+    private static RawColumn? MatrixLabels(RawTable table)
+    {
+        HashSet<string?> names = new(table.Columns.Select(column => column.Name), StringComparer.OrdinalIgnoreCase);
+        RawColumn? labels = table.Columns.MaxBy(column => column.Texts().Distinct().Count(names.Contains));
+        return Schema.Matches(names!) < 2 && labels?.Texts().Any(names.Contains) == true ? labels : null;
+    }
 
     private static IEnumerable<(string, string, double, RawColumn, int)> Pairs(RawTable table)
     {
@@ -63,11 +67,13 @@ internal static class CorrelationTable
             : (firsts[i], seconds[i], value, columns[2], i));
     }
 
-    private static IEnumerable<(string, string, double, RawColumn, int)> Matrix(RawTable table)
+    private static IEnumerable<(string, string, double, RawColumn, int)> Matrix(RawTable table, RawColumn labels)
     {
-        string[] tags = table.Columns[0].UniqueNames("meter");
-        RawColumn[] columns = [.. table.Columns.Skip(1)];
-        string[] names = [.. columns.Select(column => column.Name)];
+        string[] tags = labels.UniqueNames("meter");
+        ILookup<string, string> alike = tags.ToLookup(tag => tag, StringComparer.OrdinalIgnoreCase);
+        RawColumn[] columns = [.. table.Columns.Where(column =>
+            column != labels && (alike.Contains(column.Name) || column.Contents.Contains(Content.Number)))];
+        string[] names = [.. columns.Select(c => alike[c.Name].ToArray() is [string only] ? only : c.Name)];
         if (tags.Except(names).Concat(names.Except(tags)).FirstOrDefault() is { } lone)
             throw table.Grid.Error(table.Header, $"'{lone}' must have both a row and a column. {Schema.Description}");
 

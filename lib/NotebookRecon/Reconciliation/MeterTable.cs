@@ -23,7 +23,7 @@ internal static class MeterTable
         Schema.Check(table);
         (RawColumn tag, RawColumn? value) = (table.Find(TagKeys)!, table.Find(ColumnNames.Value));
         (RawColumn? sigma, RawColumn? halfWidth) = (table.Find(SigmaKeys), table.Find(HalfWidthKeys));
-        (RawColumn? lower, RawColumn? upper, RawColumn? start) = (table.Find(LowerKeys), table.Find(UpperKeys), table.Find(StartKeys));
+        RawColumn? lower = table.Find(LowerKeys), upper = table.Find(UpperKeys), start = table.Find(StartKeys);
         if ((sigma ?? halfWidth) is null && (value is not null || (lower ?? upper ?? start) is null))
             throw Schema.Missing(table, "sigma");
         if (value is null)
@@ -37,8 +37,9 @@ internal static class MeterTable
         for (int i = 0; i < meters.Length; i++)
         {
             double reading = Given(values, i) ?? double.NaN;
-            Spread spread = sigmas?[i] is { Size: not double.NaN } given ? given : widths?[i] ?? new(double.NaN, false);
-            if (widths is not null && Math.Abs(widths[i].At(reading) - spread.At(reading)) > Agreement * Math.Abs(spread.At(reading)))
+            Spread width = widths?[i] ?? new(double.NaN, IsRelative: false);
+            Spread spread = sigmas?[i] is { Size: not double.NaN } given ? given : width;
+            if (Math.Abs((width.At(reading) / spread.At(reading)) - 1) > Agreement)
                 throw halfWidth!.CellError(i, $"is not 1.96 times the sigma of '{tags[i]}'. Give only one of the two.");
 
             meters[i] = new Meter(tags[i], reading, spread.At(reading))
@@ -69,6 +70,14 @@ internal static class MeterTable
     {
         if (column is null)
             return null;
+        // Such as "% of span" or "relative". Only a half-width is at home with "95 %".
+        if (column.Unit is { } unit and not "%" && unit != value?.Unit && (coverage == 1 || !unit.Contains("95"))
+            && (unit.AsSpan().ContainsAny('%', 'σ') || unit.StartsWith("rel", StringComparison.OrdinalIgnoreCase)))
+        {
+            throw column.Table.Grid.Error(column.Table.Header, $"Column '{column.Name}' is given as '{unit}'. " +
+                "Give it in the reading's unit, or as a percentage of the reading, such as 2%.");
+        }
+
         bool allRelative = column.Unit == "%" && value?.Unit != "%";
         if (allRelative)
             column.Table.Note($"Column '{column.Name}' was read as a percentage of each reading.");

@@ -22,6 +22,7 @@ internal static class CodePage
     {
         int common = 0, rare = 0;
         HashSet<int> characters = [];
+        bool isSpaced = false;
         while (bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF) is >= 0 and int at)
         {
             bytes = bytes[at..];
@@ -41,10 +42,12 @@ internal static class CodePage
             if (bytes[0] >= 0xB0)
                 characters.Add((bytes[0] << 8) | bytes[1]);
             bytes = bytes[2..];
+            isSpaced |= bytes is [(byte)' ', >= 0xB0, ..];
         }
 
         // Korean uses the same pairs, but none that starts above C8, where two in five common Chinese ones do.
-        bool mayBeKorean = characters.Count >= 10 && characters.Max() < 0xC900;
+        // It also puts spaces between its words.
+        bool mayBeKorean = characters.Count >= (isSpaced ? 4 : 10) && characters.Max() < 0xC900;
         return common > rare && !mayBeKorean;
     }
 

@@ -29,7 +29,10 @@ internal static partial class ColumnNames
     /// <summary>Whether a column of this name holds names, even if they are 007 or 1E5.</summary>
     public static bool IsLabel(string name) => Labels.Contains(Key(name));
 
+    /// <summary>Whether the text may be a unit, even one such as K or F that could as well be a name.</summary>
     public static bool IsUnit(string text) => Units.Contains(text) || UnitSigns().IsMatch(text);
+
+    public static bool IsClearlyUnit(string text) => IsUnit(text) && text is not [>= 'A' and <= 'z'];
 
     [GeneratedRegex(@"(?<=.)(?:[(\[](?<unit>[^()\[\]]{1,40})[)\]]|(?<unit>%))\z")]
     private static partial Regex TrailingUnit();

@@ -30,10 +30,9 @@ internal readonly partial record struct DateText(
             return null;
         if (ParseIso(text) is { } iso)
             return iso;
-        if (!Pattern().IsMatch(text))
+        if (Pattern().Match(text.ToString()) is not { Success: true, Groups: var parts })
             return null;
 
-        GroupCollection parts = Pattern().Match(text.ToString()).Groups;
         (int first, int second, int third) = (Whole(parts["a"]), Whole(parts["b"]), Whole(parts["c"]));
         DateOrder? order = parts["a"].Length == 4 ? DateOrder.YearFirst : null;
         if (parts["month"].Success)

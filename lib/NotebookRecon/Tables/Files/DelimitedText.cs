@@ -22,6 +22,7 @@ internal static partial class DelimitedText
         char separator = options.Separator ?? (declared.Success ? declared.Groups[1].Value[0] : Detect(text));
 
         var grid = new Grid(path) { Separator = separator };
+        grid.CheckSize(text.AsSpan().Count(separator));
         foreach ((int line, string[] cells) in Rows(text, separator, path))
         {
             foreach (string cell in cells)
@@ -44,7 +45,8 @@ internal static partial class DelimitedText
         {
             Delimiter = separator.ToString(),
             IgnoreBlankLines = false,
-            TrimOptions = separator == ' ' ? TrimOptions.None : TrimOptions.Trim,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = separator == ' ' ? [] : [' '],
             BadDataFound = found => irregular = found.Field,
         };
         using var parser = new CsvParser(new StringReader(text), configuration);

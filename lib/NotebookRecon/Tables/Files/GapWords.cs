@@ -38,18 +38,19 @@ internal sealed class GapWords
 
     public static GapWords Usual { get; } = new([]);
 
-    public Content Sort(ReadOnlySpan<char> text, CellKind kind) =>
-        kind == CellKind.Text && !text.IsEmpty ? Content.Word : Sort(text, out _);
+    public Content Sort(ReadOnlySpan<char> text, CellKind kind = CellKind.Plain) =>
+        kind == CellKind.Text && !text.IsEmpty ? Content.Word : Sort(text, out _, out _);
 
-    public Content Sort(ReadOnlySpan<char> text, out Numeral numeral)
+    public Content Sort(ReadOnlySpan<char> text, out Numeral numeral, out DateText? date)
     {
-        numeral = Numeral.Parse(text);
+        (numeral, date) = (Numeral.Parse(text), null);
         if (numeral.IsNumber)
             return codes.Contains(numeral.Value) ? Content.Placeholder : Content.Number;
         if (text.IsEmpty)
             return Content.Empty;
         if (words.Contains(text))
             return Content.Placeholder;
-        return DateText.Parse(text) is null ? Content.Word : Content.Date;
+        date = DateText.Parse(text);
+        return date is null ? Content.Word : Content.Date;
     }
 }

@@ -20,6 +20,7 @@ internal enum CellKind : byte
 internal sealed class Grid(string source)
 {
     public const int MostCells = 50_000_000;
+    public const int MostColumns = 200_000;
 
     private readonly List<char> text = [];
     private readonly List<int> cellStarts = [0];
@@ -91,6 +92,8 @@ internal sealed class Grid(string source)
     public void EndRow(int line)
     {
         int first = rowStarts[^1];
+        if (kinds.Count - first > MostColumns)
+            throw new InputException($"{source}, row {line} is beyond the limit of {Phrase.Count(MostColumns, "column")}.");
         if (IsStructured ? kinds.Count > first : cellStarts[first] < text.Count)
         {
             rowStarts.Add(kinds.Count);

@@ -55,7 +55,8 @@ internal sealed record LongExport(RawColumn Time, RawColumn Tag, RawColumn Value
         {
             if (group.Key == Time.Name)
                 throw Tag.CellError(group.First(), "is also the name of the time column. Rename one of them.");
-            columns.Add(Spread(group.Key, [.. group.Where(i => IsGood(group.Key, i))], i => rowOf[moments[i]], firsts.Length));
+            int[] readings = [.. group.Where(i => IsGood(group.Key, i))];
+            columns.Add(Spread(group.Key, readings, i => rowOf[moments[i]], firsts.Length));
         }
 
         Table.Note($"The long export was turned into {Phrase.Count(firsts.Length, "row")}, one per time, and a " +
@@ -113,8 +114,8 @@ internal sealed record LongExport(RawColumn Time, RawColumn Tag, RawColumn Value
     // An empty flag, - or None means that nothing is wrong.
     private bool IsBad(ReadOnlySpan<char> quality) =>
         quality.StartsWith("bad", StringComparison.OrdinalIgnoreCase)
-        || (quality.Length > 4 && Table.Gaps.Sort(quality, out _) == Content.Placeholder)
-        || Table.Options.GapWords.Count > 0 && Table.Options.GapWords.Contains(quality.ToString(), StringComparer.OrdinalIgnoreCase);
+        || (quality.Length > 4 && Table.Gaps.Sort(quality) == Content.Placeholder)
+        || Table.Options.GapWords.Contains(quality.ToString(), StringComparer.OrdinalIgnoreCase);
 
     private IEnumerable<RawColumn> Others() =>
         Table.Columns.Except([Time, Tag, Value, Quality, Unit]).OfType<RawColumn>();

@@ -36,7 +36,8 @@ internal sealed record OutputTable(string Name, IReadOnlyList<(string Name, obje
     public static string? Spell(object? cell) => cell switch
     {
         double number => number.ToString("R", CultureInfo.InvariantCulture),
-        DateTime time => time.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFFK", CultureInfo.InvariantCulture),
+        DateTime time => time.ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
+            + (time.Kind == DateTimeKind.Utc ? "Z" : ""),
         bool flag => flag ? "true" : "false",
         _ => (string?)cell,
     };

@@ -5,7 +5,7 @@ internal sealed class RawColumn(RawTable table, string name, int index, int[] ro
 {
     private const int LongestQuote = 40;
 
-    private (Content[] Contents, Numeral[] Numerals)? sorted;
+    private (Content[] Contents, Numeral[] Numerals, DateText?[]? Dates)? sorted;
 
     public RawTable Table => table;
 
@@ -134,9 +134,13 @@ internal sealed class RawColumn(RawTable table, string name, int index, int[] ro
                 : DateText.FromSerial(Math.Round(days * 86_400) / 86_400) ?? throw CellError(i, NotADate))];
         }
 
-        var dates = new DateText?[Count];
+        DateText?[] dates = (sorted ??= Sort()).Dates ?? new DateText?[Count];
         for (int i = 0; i < Count; i++)
-            dates[i] = IsGap(i) ? null : DateText.Parse(this[i]) ?? throw CellError(i, NotADate);
+        {
+            if (dates[i] is null && !IsGap(i))
+                throw CellError(i, NotADate);
+        }
+
         return DateColumn.Resolve(
             dates, table.Options.DateOrder, CellError, remark => table.Note($"Column {Quote(name)} {remark}."));
     }
@@ -160,16 +164,21 @@ internal sealed class RawColumn(RawTable table, string name, int index, int[] ro
         return Contents[i] is Content.Empty or Content.Placeholder;
     }
 
-    private (Content[], Numeral[]) Sort()
+    private (Content[], Numeral[], DateText?[]?) Sort()
     {
         (Content[] contents, Numeral[] numerals) = (new Content[Count], new Numeral[Count]);
+        DateText?[]? dates = null;
         for (int i = 0; i < Count; i++)
         {
-            contents[i] = table.Gaps.Sort(this[i], out numerals[i]);
+            // A long export repeats each time once per tag.
+            DateText? date = i > 0 && dates?[i - 1] is { } last && this[i].SequenceEqual(this[i - 1]) ? last : null;
+            contents[i] = date is null ? table.Gaps.Sort(this[i], out numerals[i], out date) : Content.Date;
+            if (date is not null)
+                (dates ??= new DateText?[Count])[i] = date;
             if (table.Grid.Separator is null && Kind(i) == CellKind.Number)
                 numerals[i] = numerals[i] with { Mark = '\0', IsAmbiguous = false };
         }
 
-        return (contents, numerals);
+        return (contents, numerals, dates);
     }
 }

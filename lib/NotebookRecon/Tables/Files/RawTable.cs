@@ -10,8 +10,9 @@ internal sealed class RawTable
     private readonly List<string> notes;
     private char[]? marks;
 
-    public RawTable(Grid grid, int header, TableLayout layout, GapWords gaps, TableOptions options)
+    public RawTable(Grid grid, int header, GapWords gaps, TableOptions options)
     {
+        var layout = new TableLayout(grid, gaps, header);
         (Grid, Header, Gaps, Options, notes) = (grid, header, gaps, options, [.. grid.Notes]);
         List<int> rows = [.. Enumerable.Range(header + 1, grid.RowCount - header - 1)];
         int? units = grid.IsStructured ? null : KeepData(rows, layout);
@@ -38,7 +39,8 @@ internal sealed class RawTable
     public IReadOnlyList<RawColumn> Columns => columns;
 
     /// <summary>The decimal marks that numbers anywhere in the table prove.</summary>
-    public char[] Marks => marks ??= [.. columns.Where(c => !c.IsText).Select(c => c.ProvenMark()).Distinct().Except("\0")];
+    public char[] Marks =>
+        marks ??= [.. columns.Where(c => !c.IsText).Select(c => c.ProvenMark()).Distinct().Except("\0")];
 
     public void Note(string note) => notes.Add(note);
 
@@ -114,7 +116,7 @@ internal sealed class RawTable
         }
 
         // Under numbered columns, the same cells could be readings.
-        return Grid.Width(Header) > 1 && Grid.Cells(row).Any(cell => Gaps.Sort(cell, out _) == Content.Word);
+        return Grid.Width(Header) > 1 && Grid.Cells(row).Any(cell => Gaps.Sort(cell) == Content.Word);
     }
 
     private void Remove(List<int> rows, List<int> skipped, string why)

@@ -19,11 +19,10 @@ internal static class TableFile
         if (grid.RowCount == 0)
             throw new InputException($"{grid.Source} is empty. A table needs a header and a row of data.");
 
-        var layout = new TableLayout(grid, gaps);
         int header = options.HeaderRow is { } line ? RowAt(grid, line)
             : grid.IsStructured ? 0
-            : schema?.FindHeader(grid) ?? layout.FindHeader();
-        return new RawTable(grid, header, layout, gaps, options);
+            : schema?.FindHeader(grid) ?? new TableLayout(grid, gaps).FindHeader();
+        return new RawTable(grid, header, gaps, options);
     }
 
     /// <summary>Whether the bytes are a zip archive, as xlsx is, or the container of xls and of locked workbooks.</summary>

@@ -13,6 +13,8 @@ internal sealed class TableLayout
         ["total", "totals", "grandtotal", "sum", "summe", "average", "avg", "mean", "min", "minimum", "max", "maximum",
             "count", "stdev", "合计", "总计"];
 
+    private static readonly string[] NameKeys = [.. ColumnNames.Tag, "stream", "from", "to", "first", "second"];
+
     private readonly Grid grid;
     private readonly GapWords gaps;
     private readonly int sampled;
@@ -20,11 +22,19 @@ internal sealed class TableLayout
     private readonly int[] used;
     private readonly int[] valued;
 
-    public TableLayout(Grid grid, GapWords gaps)
+    /// <param name="grid">The cells.</param>
+    /// <param name="gaps">The placeholders.</param>
+    /// <param name="header">The header once it is known, which shows the columns whose numbers are only names.</param>
+    public TableLayout(Grid grid, GapWords gaps, int? header = null)
     {
-        (this.grid, this.gaps, sampled) = (grid, gaps, Math.Min(grid.RowCount, SampledRows));
-        int[] body = [.. Enumerable.Range(sampled / 2, sampled - (sampled / 2))];
-        usual = [.. Enumerable.Range(0, body.Select(grid.Width).DefaultIfEmpty().Max()).Select(at => Usual(body, at))];
+        int top = header + 1 ?? 0, count = Math.Min(grid.RowCount - top, SampledRows);
+        (this.grid, this.gaps, sampled) = (grid, gaps, count);
+        int[] body = [.. Enumerable.Range(top + (count / 4), count - (count / 4))];
+        if (header is null)
+            body = body[^((count + 1) / 2)..];
+        bool IsNames(int at) => header is { } row && NameKeys.Contains(ColumnNames.Key(Text(row, at)));
+        int width = body.Select(grid.Width).DefaultIfEmpty().Max();
+        usual = [.. Enumerable.Range(0, width).Select(at => IsNames(at) ? Content.Word : Usual(body, at))];
         used = [.. Enumerable.Range(0, usual.Length).Where(column => usual[column] != Content.Empty)];
         valued = [.. used.Where(column => usual[column] is Content.Number or Content.Date)];
     }
@@ -50,8 +60,10 @@ internal sealed class TableLayout
                 : first;
         }
 
-        int[] best = [.. headings.GroupBy(row => Merit(row, row == headings[0])).MaxBy(group => group.Key)!];
-        best = [.. best.Where(row => !best.Any(later => grid.Line(later) - grid.Line(row) > later - row))];
+        // An empty line parts a title from the table.
+        int[] named = [.. headings.Where(row => row == headings[0] || !IsUnits(row, ColumnNames.IsClearlyUnit))];
+        named = [.. named.Where(row => grid.Line(named[^1]) - grid.Line(row) == named[^1] - row)];
+        int[] best = [.. named.GroupBy(Merit).MaxBy(group => group.Key)!];
         return best.Length == 1 || valued.Length < used.Length
             ? best[0]
             : throw grid.Error(best[0], $"Either this row or row {grid.Line(best[1])} may name the columns. " +
@@ -62,14 +74,18 @@ internal sealed class TableLayout
     public bool IsSubheading(int row, int header)
     {
         int[] filled = [.. Enumerable.Range(0, grid.Width(row)).Where(at => !grid[row, at].IsEmpty)];
-        bool IsUnit(int at) => ColumnNames.IsUnit(Text(row, at)) || grid[row, at].SequenceEqual(grid[header, at]);
-        if (!HasValues)
-            return filled.All(at => grid[row, at] is "-" or ['[', .., ']'] or ['(', .., ')']);
-        if (Values(row) > 0 || Misfits(row) == 0)
+        bool IsDash(int at) => grid.Kind(row, at) == CellKind.Plain && !grid[row, at].ContainsAnyExcept('-');
+        if (filled.All(IsDash) || (filled.Length > 1 && filled.All(at => IsDash(at) || grid[row, at] is ['[', .., ']'])))
+            return true;
+        if (Values(row) > 0 || Misfits(row) == 0 || valued.Any(at => grid.Kind(row, at) == CellKind.Number))
             return false;
         if (valued.Any(at => usual[at] == Content.Date))
             return true;
-        return filled.Except(valued).All(IsUnit) && (Misfits(row) > 1 || filled.Intersect(valued).All(IsUnit));
+
+        // A merged cell repeats its heading.
+        bool IsBlank(int at) => ColumnNames.IsClearlyUnit(Text(row, at)) || Text(row, at) == Text(header, at);
+        return filled.Except(valued).All(IsBlank)
+            && (Misfits(row) > 1 || filled.Intersect(valued).All(at => ColumnNames.IsUnit(Text(row, at))));
     }
 
     /// <summary>Whether a row at the foot of a table is a total or a remark, with words in place of its time.</summary>
@@ -95,15 +111,18 @@ internal sealed class TableLayout
     private bool IsSummary(int row, int column) => Summaries.Contains(ColumnNames.Key(Text(row, column)));
 
     // A header names every column, each differently; titles, group names and units do not.
-    private (bool, int, bool, int, bool) Merit(int row, bool isFirst)
+    private (bool, int, bool, int, bool, bool) Merit(int row)
     {
-        string[] names = [.. grid.Cells(row).Where(cell => cell.Length > 0)];
-        bool isUnits = !isFirst && valued.Count(at => ColumnNames.IsUnit(Text(row, at))) * 2 >= valued.Length
-            && !names.Any(name => ColumnNames.Time.Contains(ColumnNames.Key(name)));
-        bool namesTime = valued.Any(at => ColumnNames.Time.Contains(ColumnNames.Key(Text(row, at))));
+        bool isCaption = grid[row, used[0]] is [.., ':'];
         int distinct = valued.Select(at => Text(row, at)).Where(name => name.Length > 0).Distinct().Count();
-        return (!isUnits, distinct, namesTime, used.Count(at => Sort(row, at) == Content.Word), !IsComment(row));
+        int words = used.Count(at => Sort(row, at) == Content.Word);
+        return (!isCaption, distinct, NamesTime(row), words, !IsComment(row), !IsUnits(row, ColumnNames.IsUnit));
     }
+
+    private bool NamesTime(int row) => valued.Any(at => ColumnNames.Time.Contains(ColumnNames.Key(Text(row, at))));
+
+    private bool IsUnits(int row, Func<string, bool> isUnit) =>
+        valued.Count(at => isUnit(Text(row, at))) * 2 >= valued.Length && !NamesTime(row);
 
     // A data frame's index leaves the first column unnamed.
     private bool Spans(int row) =>

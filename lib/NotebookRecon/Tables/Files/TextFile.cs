@@ -8,8 +8,16 @@ internal static class TextFile
 {
     public const int LargestFile = 256 * 1024 * 1024;
 
-    /// <summary>The file's text, with composed accents and with \n for every line ending.</summary>
-    public static string Read(string path, TableOptions? options = null) => Decode(Bytes(path), path, options, []);
+    /// <summary>
+    /// The file's text, with composed accents and with \n for every line ending. <see cref="Table.NotesOf"/> tells
+    /// whether its encoding was inferred.
+    /// </summary>
+    public static string Read(string path, TableOptions? options = null)
+    {
+        List<string> notes = [];
+        string text = Decode(Bytes(path), path, options, notes);
+        return notes.Count == 0 ? text : new FileNotes([$"{Path.GetFileName(path)}: {notes[0]}"]).AttachTo(text);
+    }
 
     public static byte[] Bytes(string path)
     {
@@ -54,11 +62,11 @@ internal static class TextFile
     }
 
     /// <summary>Joins each accent to its letter, so that a name is the same whichever system saved it.</summary>
-    public static string Compose(string text)
+    public static string Compose(string text, NormalizationForm form = NormalizationForm.FormC)
     {
         try
         {
-            return text.Normalize();
+            return text.Normalize(form);
         }
         catch (ArgumentException)
         {

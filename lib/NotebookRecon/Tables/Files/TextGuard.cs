@@ -17,7 +17,7 @@ internal static class TextGuard
     }
 
     public static bool LooksLikeValue(ReadOnlySpan<char> text) =>
-        GapWords.Usual.Sort(text, CellKind.Plain) is not (Content.Word or Content.Empty) || bool.TryParse(text, out _);
+        GapWords.Usual.Sort(text) is not (Content.Word or Content.Empty) || bool.TryParse(text, out _);
 
     private static bool IsSpecial(ReadOnlySpan<char> text) => IsActive(text) || LooksLikeValue(text);
 

@@ -47,10 +47,10 @@ internal sealed record TypedColumn(string Name, Array Values, string? Unit, stri
     private static TypedColumn Mixed(RawColumn column, Census census)
     {
         int odd = Array.FindIndex(column.Contents, content => content is Content.Word or Content.Date);
-        bool mostlyNumbers = census.Numbers > census.Words + census.Dates;
+        bool mostlyNumbers = census.Numbers >= census.Words + census.Dates;
         if (mostlyNumbers && census.HasFraction)
             throw column.NotANumber(odd, ", or list the column in TableOptions.TextColumns");
-        if (mostlyNumbers || census.HasFraction || census.Numbers == census.Words)
+        if (mostlyNumbers || census.HasFraction)
         {
             column.Table.Note($"Column {RawColumn.Quote(column.Name)} was kept as text, because row " +
                 $"{column.Line(odd)} holds {RawColumn.Quote(column[odd].ToString())} among its numbers.");
