@@ -78,8 +78,12 @@ internal sealed class StirredReactorLoop(FilterMethod method, int seed, StirredR
 
         public double Move(double error)
         {
-            integral += error * Interval;
-            return Math.Max(0, Steady + Gain * (error + integral / ResetTime));
+            double flow = Steady + Gain * (error + (integral + error * Interval) / ResetTime);
+
+            // Winding the integral up against a shut valve would delay the cooling until the reactor had run away.
+            if (flow > 0 || error > 0)
+                integral += error * Interval;
+            return Math.Max(0, flow);
         }
     }
 }

@@ -12,7 +12,7 @@ public class OnlineFilterTests
     [InlineData("TwoStep")]
     public void A_step_does_not_allocate(string method)
     {
-        var log = StirredReactor.Run(options: new() { Rows = 3000, FaultRate = method == "Select" ? 0.1 : 0.01 }).History;
+        var log = StirredReactor.Run(options: new() { Rows = 3000, FaultRate = method == "Select" ? 0.1 : 0 }).History;
         double[][] columns = [.. log.ColumnKeys.Select(log.Numbers)];
         double[][] rows = [.. columns[0].Select((_, k) => columns.Select(column => column[k]).ToArray())];
         OnlineFilter filter = StirredReactor.Model.StartFilter(
@@ -23,6 +23,7 @@ public class OnlineFilterTests
         for (int k = 0; k < rows.Length; k++)
         {
             before = k == 2500 ? GC.GetAllocatedBytesForCurrentThread() : before;
+            rows[k][1] += k % 10 == 0 ? 8 : 0;
             filter.Step(rows[k][0], rows[k].AsSpan(1, 5), rows[k].AsSpan(6));
         }
 

@@ -33,21 +33,32 @@ internal sealed class PhiFunctions(int size)
         jacobian.CopyTo(lastJacobian);
         lastStep = step;
 
-        double norm = 0;
-        for (int i = 0; i < size; i++)
-        {
-            double sum = 0;
-            foreach (double entry in jacobian.Slice(i * size, size))
-                sum += Math.Abs(entry);
-            norm = Math.Max(norm, sum * step);
-        }
-
-        int doublings = Math.Clamp(Math.ILogB(norm / LargestNorm), 0, 1000) + 1;
+        int doublings = Math.Clamp(Math.ILogB(step * Growth(jacobian) / LargestNorm), 0, 1000) + 1;
         Array.Clear(scaled);
         Vectors.AddScaled(scaled, Math.ScaleB(step, -doublings), jacobian);
         SumSeries();
         for (int i = 0; i < doublings; i++)
             DoubleArgument();
+    }
+
+    // How fast the powers of J grow: the larger of ‖J³‖^⅓ and ‖J⁴‖^¼ (Al-Mohy and Higham). When the states have
+    // unlike units this is far below ‖J‖, and saves doublings.
+    private double Growth(ReadOnlySpan<double> jacobian)
+    {
+        Span<double> norms = stackalloc double[4], sums = half.AsSpan(0, size), next = half.AsSpan(size, size);
+        for (int i = 0; i < area; i++)
+            scaled[i] = Math.Abs(jacobian[i]);
+        sums.Fill(1);
+        for (int power = 0; power < norms.Length; power++)
+        {
+            next.Clear();
+            AddProduct(next, 1, scaled, sums);
+            next.CopyTo(sums);
+            foreach (double sum in sums)
+                norms[power] = Math.Max(norms[power], sum);
+        }
+
+        return double.MinNumber(norms[0], Math.Max(Math.Cbrt(norms[2]), Math.Sqrt(Math.Sqrt(norms[3]))));
     }
 
     // Horner's rule, φₖ = I/k! + Z·φₖ₊₁, which passes through every order on its way down.

@@ -11,26 +11,39 @@ internal static class SmallMatrix
     public static void Multiply(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> product, int columns)
     {
         int inner = right.Length / columns, rows = left.Length / inner, width = Vector<double>.Count;
-        ArgumentOutOfRangeException.ThrowIfLessThan(product.Length, rows * columns);
-        ref double first = ref MemoryMarshal.GetReference(right);
-        for (int i = 0; i < rows; i++)
+        if (columns < width)
         {
-            ReadOnlySpan<double> row = left.Slice(i * inner, inner);
-            int j = 0;
-            for (; j + width <= columns; j += width)
+            product[..(rows * columns)].Clear();
+            for (int i = 0; i < rows; i++)
             {
-                Vector<double> sum = Vector<double>.Zero;
-                for (int k = 0; k < row.Length; k++)
-                    sum += row[k] * Vector.LoadUnsafe(ref first, (nuint)(k * columns + j));
-                sum.StoreUnsafe(ref product[i * columns + j]);
+                for (int k = 0; k < inner; k++)
+                {
+                    for (int j = 0; j < columns; j++)
+                        product[i * columns + j] += left[i * inner + k] * right[k * columns + j];
+                }
             }
 
-            for (; j < columns; j++)
+            return;
+        }
+
+        // Two vectors of columns at a time. At the end of a row they overlap, which beats a scalar remainder.
+        ref double first = ref MemoryMarshal.GetReference(right);
+        for (int j = 0; j < columns; j += 2 * width)
+        {
+            int near = Math.Min(j, columns - width), far = Math.Min(j + width, columns - width);
+            for (int i = 0; i < rows; i++)
             {
-                double sum = 0;
-                for (int k = 0; k < row.Length; k++)
-                    sum += row[k] * Unsafe.Add(ref first, k * columns + j);
-                product[i * columns + j] = sum;
+                Vector<double> nearSum = Vector<double>.Zero, farSum = Vector<double>.Zero;
+                nuint offset = 0;
+                foreach (double factor in left.Slice(i * inner, inner))
+                {
+                    nearSum += factor * Vector.LoadUnsafe(ref first, offset + (nuint)near);
+                    farSum += factor * Vector.LoadUnsafe(ref first, offset + (nuint)far);
+                    offset += (nuint)columns;
+                }
+
+                nearSum.CopyTo(product[(i * columns + near)..]);
+                farSum.CopyTo(product[(i * columns + far)..]);
             }
         }
     }
