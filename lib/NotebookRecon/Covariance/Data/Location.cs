@@ -1,0 +1,81 @@
+using MathNet.Numerics.Statistics;
+
+namespace NotebookRecon;
+
+/// <summary>The centre and the spread of numbers among which many may be wild.</summary>
+internal static class Location
+{
+    private const int Sampled = 2048, Margin = 96;
+
+    // For normal noise: the width of the central half, and the deviation of what lies within 2σ.
+    private const double HalfWidth = 1.349, TrimmedDeviation = 0.8796;
+
+    /// <summary>The exact median. In a long list only the values near a sample's median need ordering.</summary>
+    public static double Median(double[] values)
+    {
+        if (values.Length < 4 * Sampled)
+            return ArrayStatistics.MedianInplace([.. values]);
+        double[] sample = new double[Sampled];
+        for (int i = 0; i < Sampled; i++)
+            sample[i] = values[(int)((long)i * values.Length / Sampled)];
+        double low = ArrayStatistics.OrderStatisticInplace(sample, Sampled / 2 - Margin);
+        double high = ArrayStatistics.OrderStatisticInplace(sample, Sampled / 2 + Margin);
+
+        // Free of branches, since half of these comparisons go each way.
+        double[] middle = new double[values.Length / 5];
+        (int below, int kept) = (0, 0);
+        for (int i = 0; i < values.Length && kept < middle.Length; i++)
+        {
+            double value = middle[kept] = values[i];
+            int isBelow = value < low ? 1 : 0;
+            below += isBelow;
+            kept += (value <= high ? 1 : 0) - isBelow;
+        }
+
+        (int first, int second) = ((values.Length + 1) / 2 - below, values.Length / 2 + 1 - below);
+        if (kept == middle.Length || first < 1 || second > kept)
+            return ArrayStatistics.MedianInplace([.. values]);
+        middle = middle[..kept];
+        return (ArrayStatistics.OrderStatisticInplace(middle, first) + ArrayStatistics.OrderStatisticInplace(middle, second)) / 2;
+    }
+
+    /// <summary>
+    /// The mean and the standard deviation of the main cluster: the shortest half of the values, refined by trimming
+    /// at 2σ. Sorts the values.
+    /// </summary>
+    public static (double Centre, double Spread) OfMajority(Span<double> values)
+    {
+        values.Sort();
+        (int half, int best) = (values.Length / 2, 0);
+        for (int i = 1; i + half < values.Length; i++)
+        {
+            if (values[i + half] - values[i] < values[best + half] - values[best])
+                best = i;
+        }
+
+        (double centre, double spread) = (values[best + half / 2], (values[best + half] - values[best]) / HalfWidth);
+
+        // Coarsely rounded readings can put half of the values on one number.
+        if (!(spread > 1e-9 * (values[^(1 + values.Length / 10)] - values[values.Length / 10])))
+            return (centre, Moments(values, centre, double.PositiveInfinity).Deviation);
+        for (int round = 0; round < 5; round++)
+        {
+            if (Moments(values, centre, 2 * spread) is (var mean, var deviation) && deviation > 0.1 * spread)
+                (centre, spread) = (mean, deviation / TrimmedDeviation);
+        }
+
+        return (centre, spread);
+    }
+
+    private static (double Mean, double Deviation) Moments(ReadOnlySpan<double> values, double centre, double reach)
+    {
+        (int count, double sum, double squares) = (0, 0, 0);
+        foreach (double value in values)
+        {
+            if (Math.Abs(value - centre) <= reach)
+                (count, sum, squares) = (count + 1, sum + (value - centre), squares + (value - centre) * (value - centre));
+        }
+
+        return (centre + sum / count, Math.Sqrt(Math.Max(squares - sum * sum / count, 0) / (count - 1)));
+    }
+}

@@ -1,0 +1,78 @@
+namespace NotebookRecon;
+
+/// <summary>One meter's readings, with the stretches in which it was frozen turned into gaps.</summary>
+internal sealed class MeterColumn
+{
+    // A run counts as frozen when sound readings would hold one so long with less than this chance.
+    private const double FrozenChance = 1e-6;
+
+    public MeterColumn(double[] readings, int frozenRun)
+    {
+        Readings = readings;
+        (int gaps, int repeats) = (0, 0);
+        double last = double.NaN;
+        foreach (double reading in readings)
+        {
+            if (double.IsNaN(reading))
+            {
+                gaps++;
+                continue;
+            }
+
+            if (reading == last)
+                repeats++;
+            last = reading;
+        }
+
+        Count = readings.Length - gaps;
+        IsConstant = Count > 1 && repeats == Count - 1;
+        if (!IsConstant && repeats >= frozenRun - 1)
+            FrozenCount = BlankFrozenRuns(frozenRun);
+        Count -= FrozenCount;
+        Gaps = Count == readings.Length ? [] : [.. Enumerable.Range(0, readings.Length).Where(IsGap)];
+        Filler = Gaps.Length > 0 && Count > 0 ? Location.Median([.. readings.Where(double.IsFinite)]) : 0;
+    }
+
+    /// <summary>By row; NaN in a gap.</summary>
+    public double[] Readings { get; }
+
+    /// <summary>How many readings are left.</summary>
+    public int Count { get; }
+
+    public int FrozenCount { get; }
+
+    public bool IsConstant { get; }
+
+    /// <summary>The rows with no reading, frozen ones included.</summary>
+    public int[] Gaps { get; }
+
+    /// <summary>Stands in for a gap until it is projected out. Any value would do; a typical one keeps digits.</summary>
+    public double Filler { get; }
+
+    public bool IsGap(int row) => double.IsNaN(Readings[row]);
+
+    private int BlankFrozenRuns(int shortest)
+    {
+        List<(int First, int Last, int Length)> runs = [];
+        for (int row = 0; row < Readings.Length; row++)
+        {
+            if (runs.Count > 0 && Readings[row] == Readings[runs[^1].First])
+                runs[^1] = (runs[^1].First, row, runs[^1].Length + 1);
+            else if (!IsGap(row))
+                runs.Add((row, row, 1));
+        }
+
+        // A coarse or a slowly sampled meter repeats itself all the time, with runs of about geometric length.
+        double repeating = runs.Count(run => run.Length > 1) / (double)runs.Count;
+        int frozen = 0;
+        foreach ((int first, int last, int length) in runs.Where(run => run.Length >= shortest))
+        {
+            if (4 * length < Count && runs.Count * Math.Pow(repeating, length - 1) > FrozenChance)
+                continue;
+            Readings.AsSpan(first..(last + 1)).Fill(double.NaN);
+            frozen += length;
+        }
+
+        return frozen;
+    }
+}

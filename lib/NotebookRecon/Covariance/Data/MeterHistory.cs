@@ -1,0 +1,124 @@
+using Deedle;
+
+namespace NotebookRecon;
+
+/// <summary>A history matched to a model: which variables have usable readings, and what was left out and why.</summary>
+internal sealed class MeterHistory
+{
+    public const int FewestRows = 10;
+
+    public MeterHistory(
+        Balances balances, Frame<int, string> frame, IEnumerable<(string, string)> correlated, CovarianceOptions options)
+    {
+        (Balances, Rows, RowCount) = (balances, frame.RowIndex, frame.RowCount);
+        if (RowCount < FewestRows)
+        {
+            throw new InputException(
+                $"Too few rows: the history has {RowCount}, and a variance needs at least {FewestRows}. " +
+                "A few hundred give it to about 20 %.");
+        }
+
+        HashSet<string> tags = [.. frame.ColumnKeys];
+        HasColumn = Array.ConvertAll(Names, tags.Contains);
+        if (!HasColumn.Contains(true))
+        {
+            throw new InputException(
+                $"The history has no column for any variable of the model ({Phrase.List(Names, 5)}). " +
+                $"Its columns are {Phrase.List(frame.ColumnKeys, 5)}.");
+        }
+
+        MeterColumn?[] read = InParallel.Map(
+            Names.Length, j => HasColumn[j] ? new MeterColumn(frame.Numbers(Names[j]), options.FrozenRun) : null);
+        Columns = Array.ConvertAll(read, column => column is { IsConstant: false, Count: >= FewestRows } ? column : null);
+        string[] strangers = [.. frame.ColumnKeys.Where(tag => !balances.Columns.ContainsKey(tag))];
+        Losses = [.. DescribeLosses(read, strangers)];
+        Notes = [.. Table.NotesOf(frame), .. Losses, .. DescribeGaps(read), .. DescribeStrangers(frame, strangers)];
+        Pairs = [.. correlated.Select(pair => Pair(pair.Item1, pair.Item2, strangers)).Distinct()];
+    }
+
+    public Balances Balances { get; }
+
+    public string[] Names => Balances.Names;
+
+    public int RowCount { get; }
+
+    public Deedle.Indices.IIndex<int> Rows { get; }
+
+    public bool[] HasColumn { get; }
+
+    /// <summary>By variable; null for one that counts as unmeasured.</summary>
+    public MeterColumn?[] Columns { get; }
+
+    /// <summary>The correlated variables, the lower number first.</summary>
+    public (int First, int Second)[] Pairs { get; }
+
+    /// <summary>Why variables count as unmeasured, a sentence for each cause.</summary>
+    public string[] Losses { get; }
+
+    public string[] Notes { get; }
+
+    public int ColumnOf(string tag) => Balances.Columns.TryGetValue(tag, out int column)
+        ? column
+        : throw new InputException($"The model has no variable '{tag}'.{Phrase.Suggestion(tag, Names)}");
+
+    private (int, int) Pair(string first, string second, string[] strangers)
+    {
+        (int i, int j) = (ColumnOf(first), ColumnOf(second));
+        if (i == j)
+            throw new InputException($"A correlated pair needs two different meters, but '{first}' is named twice.");
+        if ((!HasColumn[i] ? first : !HasColumn[j] ? second : null) is { } missing)
+        {
+            throw new InputException(
+                $"'{missing}' is in a correlated pair, but the history has no column of that name." +
+                Phrase.Suggestion(missing, strangers));
+        }
+
+        return (Math.Min(i, j), Math.Max(i, j));
+    }
+
+    private IEnumerable<string> DescribeLosses(MeterColumn?[] read, string[] strangers)
+    {
+        if (Tags(j => read[j] is null) is { Length: > 0 } absent)
+        {
+            string? hint = absent.Take(10)
+                .Select(tag => Phrase.Nearest(tag, strangers, Math.Max(1, tag.Length / 3)) is { } near
+                    ? $" Is the column '{near}' meant for {tag}?"
+                    : null)
+                .FirstOrDefault(text => text is not null);
+            yield return $"Counted as unmeasured, since the history has no such column: {Phrase.List(absent)}.{hint}";
+        }
+
+        if (Tags(j => read[j] is { IsConstant: true }) is { Length: > 0 } constant)
+            yield return $"Counted as unmeasured, since the sensor is frozen at one value: {Phrase.List(constant)}.";
+        if (Tags(j => read[j] is { IsConstant: false, Count: < FewestRows }) is { Length: > 0 } sparse)
+            yield return $"Counted as unmeasured, with fewer than {FewestRows} usable readings: {Phrase.List(sparse)}.";
+    }
+
+    private IEnumerable<string> DescribeGaps(MeterColumn?[] read)
+    {
+        if (Tally(j => read[j]?.FrozenCount ?? 0) is { Length: > 0 } frozen)
+            yield return $"Runs of identical readings were taken for a frozen sensor and count as gaps: {frozen}.";
+        if (Tally(j => Columns[j]?.Gaps.Length ?? 0) is { Length: > 0 } gaps)
+        {
+            int[] gapRows = [.. Columns.SelectMany(column => column?.Gaps ?? [])];
+            yield return $"The history has {Phrase.Count(gapRows.Length, "gap")} in " +
+                $"{Phrase.Count(gapRows.Distinct().Count(), "row")}: {gaps}.";
+        }
+    }
+
+    private static IEnumerable<string> DescribeStrangers(Frame<int, string> frame, string[] strangers)
+    {
+        if (strangers.Length == 0)
+            yield break;
+        IEnumerable<string> numeric = frame.ColumnKeys.Zip(frame.ColumnTypes)
+            .Where(column => column.Second == typeof(double)).Select(column => column.First);
+        if (numeric.Intersect(strangers).ToArray() is { Length: > 0 } unused)
+            yield return $"These columns are no variable of the balances, and were not used: {Phrase.List(unused)}.";
+    }
+
+    private string[] Tags(Predicate<int> holds) => [.. Names.Where((_, j) => holds(j))];
+
+    private string Tally(Func<int, int> count) => Phrase.List(
+        Enumerable.Range(0, Names.Length).Where(j => count(j) > 0).OrderByDescending(count)
+            .Select(j => $"{count(j)} in {Names[j]}"));
+}

@@ -1,0 +1,110 @@
+using System.Runtime.InteropServices;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace NotebookRecon;
+
+/// <summary>One pass over a region's rows under a trial V: it finds each row's outliers and sums what is left.</summary>
+internal sealed class ScreenedRows
+{
+    private readonly Region region;
+    private readonly RowEvidence evidence;
+    private readonly FaultSet faults = new();
+    private readonly double[] products, scores;
+
+    // How many rows had each set of sources projected out. A key spells the sources' numbers as characters.
+    private readonly Dictionary<string, int> patterns = [];
+
+    /// <param name="region">The rows.</param>
+    /// <param name="evidence">The tests under the trial V.</param>
+    /// <param name="centre">The mean residuals.</param>
+    /// <param name="rowLimits">By degrees of freedom, the χ² beyond which a whole row is set aside.</param>
+    public ScreenedRows(Region region, RowEvidence evidence, double[] centre, double[] rowLimits)
+    {
+        (this.region, this.evidence) = (region, evidence);
+        (products, scores) = (new double[region.Unknowns.Count], new double[region.Sources.Length]);
+        Weights = new double[region.RowCount];
+        for (int row = 0; row < Weights.Length; row++)
+        {
+            evidence.Load(row, centre);
+            int redundancy = evidence.Redundancy;
+            int[] outliers = SetOutliersAside(row);
+
+            // Many faults at once are an upset of the plant, and what is left of such a row is not sound either.
+            bool isSound = outliers.Length <= Math.Max(1, redundancy / 4)
+                && evidence.Redundancy > 0 && Math.Abs(evidence.ChiSquare) <= rowLimits[evidence.Redundancy];
+            Weights[row] = redundancy == 0 ? double.NaN : isSound && outliers.Length == 0 ? 1 : 0;
+            if (isSound)
+                Add(row, outliers);
+        }
+    }
+
+    public double[] Weights { get; }
+
+    public List<(int Row, int Source, double Size, double Statistic)> Outliers { get; } = [];
+
+    public int RowsUsed { get; private set; }
+
+    /// <summary>The independent balances of all the rows that were used.</summary>
+    public long Checks { get; private set; }
+
+    /// <summary>Σ dᵀ·Eₐ·d for each entry.</summary>
+    public Vector<double> Products => Vector<double>.Build.DenseOfArray(products);
+
+    /// <summary>Σ d.</summary>
+    public Vector<double> Scores => Vector<double>.Build.DenseOfArray(scores);
+
+    /// <summary>Σ tr(Eₐ·W·E_b·W), twice the Fisher information of the entries, and Σ W, that of the mean.</summary>
+    public (Matrix<double> Entries, Matrix<double> Mean) Information()
+    {
+        double[][] entries = [.. products.Select(_ => new double[products.Length])];
+        double[][] mean = [.. scores.Select(_ => new double[scores.Length])];
+        bool[] isSeen = new bool[scores.Length];
+        foreach ((string pattern, int rows) in patterns)
+        {
+            evidence.Reset([.. pattern.Select(source => (int)source)]);
+            double[][] w = evidence.All();
+            region.Unknowns.AddProducts(entries, w, rows);
+            for (int j = 0; j < w.Length; j++)
+            {
+                Vectors.AddScaled(mean[j].AsSpan(0, j + 1), rows, w[j]);
+                isSeen[j] |= evidence.Information[j] > 0;
+            }
+        }
+
+        // What rounding leaves of an entry that no row sees must not pass for information.
+        foreach ((int a, (int i, int j)) in region.Unknowns.Places.Index())
+        {
+            if (!isSeen[i] || !isSeen[j] || entries[a][a] < 1e-18 * evidence.FullInformation[i] * evidence.FullInformation[j])
+                entries[a][a] = 0;
+        }
+
+        return (CovarianceUnknowns.Mirrored(entries), CovarianceUnknowns.Mirrored(mean));
+    }
+
+    private int[] SetOutliersAside(int row)
+    {
+        if (evidence.ChiSquare < evidence.Price(0))
+            return [];
+        faults.Reset(evidence);
+        FaultSearch.Improve(faults, evidence);
+        int[] members = [.. faults.Members];
+        for (int i = 0; i < members.Length; i++)
+            Outliers.Add((row, members[i], faults.Sizes[i], faults.Sizes[i] * Math.Sqrt(evidence.Information[members[i]])));
+        Array.ForEach(members, evidence.ProjectOut);
+        return members;
+    }
+
+    private void Add(int row, int[] outliers)
+    {
+        ReadOnlySpan<double> d = evidence.Scores;
+        (int I, int J)[] places = region.Unknowns.Places;
+        for (int a = 0; a < places.Length; a++)
+            products[a] += (a < d.Length ? 1 : 2) * d[places[a].I] * d[places[a].J];
+        Vectors.AddScaled(scores, 1, d);
+        (RowsUsed, Checks) = (RowsUsed + 1, Checks + evidence.Redundancy);
+        string pattern = region.Gaps[row] is null && outliers.Length == 0
+            ? ""
+            : new([.. outliers.Concat(region.Gaps[row] ?? []).Order().Select(source => (char)source)]);
+        CollectionsMarshal.GetValueRefOrAddDefault(patterns, pattern, out _)++;
+    }
+}
