@@ -53,6 +53,14 @@ public class UpsetTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_mended_sensor_is_believed_again()
+    {
+        double lateAlarms = Enumerable.Range(1, Seeds).Average(seed =>
+            Run(Level, 2, 0.01, seed, (_, _) => { }, row => row is >= Onset and < 100 ? 2 : 0)[100..].Count(row => row.Rejected[0]));
+        Assert.InRange(lateAlarms, 0, 2);
+    }
+
+    [Fact]
     public void A_short_burst_is_ridden_out_and_endless_patience_never_yields()
     {
         Assert.All(

@@ -3,9 +3,9 @@ namespace NotebookRecon;
 /// <summary>The default method: select the readings, honour the constraints, and carry the covariance.</summary>
 internal sealed class SelectingEstimator : IEstimator
 {
-    // A sensor that keeps failing must come within two deviations, not three, to be believed again.
-    private const double RepeatDiscount = 4.0 / 9;
-    private const int RepeatsForDiscount = 3;
+    // The longer a sensor has been failing, the closer it must come to be believed again: in the end, within one
+    // deviation rather than three. Otherwise one lucky reading of a biased sensor could capture the track.
+    private const int DeepestDiscount = 9;
 
     // The weight of the latest correction in the running mean of corrections.
     private const double DriftWeight = 0.25;
@@ -28,7 +28,7 @@ internal sealed class SelectingEstimator : IEstimator
     public void Advance(Belief previous, in Sample sample, Belief next)
     {
         for (int i = 0; i < prices.Length; i++)
-            step.Prices[i] = watch.Run(i) >= RepeatsForDiscount ? RepeatDiscount * prices[i] : prices[i];
+            step.Prices[i] = prices[i] / Math.Clamp(watch.Run(i) - 1, 1, DeepestDiscount);
         step.Prediction.Make(previous, sample, noise);
         step.Correct(sample, next);
         for (int j = 0; j < drift.Length && modelInDoubt; j++)

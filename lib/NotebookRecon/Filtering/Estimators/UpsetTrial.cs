@@ -13,9 +13,6 @@ internal sealed class UpsetTrial(FilterSetup setup, SelectingStep step, double[]
     private readonly Belief before = new(setup);
     private readonly double[] firstOffsets = new double[prices.Length], firstReadings = new double[prices.Length];
     private readonly double[] corrections = new double[setup.States.Length];
-
-    // The sum of each sensor's standardised innovations, on either track.
-    private readonly double[] rivalSums = new double[prices.Length], mainSums = new double[prices.Length];
     private Tally tally;
     private bool wasStrained;
 
@@ -39,8 +36,6 @@ internal sealed class UpsetTrial(FilterSetup setup, SelectingStep step, double[]
         Array.Clear(Suspects);
         Array.Clear(Dismissed);
         Array.Clear(corrections);
-        Array.Clear(rivalSums);
-        Array.Clear(mainSums);
         Array.Fill(firstOffsets, double.NaN);
         (Age, tally, wasStrained) = (0, default, false);
     }
@@ -76,7 +71,7 @@ internal sealed class UpsetTrial(FilterSetup setup, SelectingStep step, double[]
             return false;
 
         // The limit is about the 99.5 % point of χ² less its mean, with a degree of freedom for each row.
-        bool jumped = 4 * tally.Strained <= rows && tally.Excess < 4 + 3.5 * Math.Sqrt(rows) && !RivalLeans();
+        bool jumped = 4 * tally.Strained <= rows && tally.Excess < 4 + 3.5 * Math.Sqrt(rows);
         bool unlikeBias = 2 * tally.Unsteady > rows || step.AreLinked(Suspects);
         return jumped || (unlikeBias && tally.Moved > 0 && tally.Reversed == 0);
     }
@@ -118,7 +113,7 @@ internal sealed class UpsetTrial(FilterSetup setup, SelectingStep step, double[]
         tally.Strained += strained ? 1 : 0;
         tally.Contradicted += contradicted ? 1 : 0;
         tally.Disputed += RejectsSuspect(main) ? 1 : 0;
-        tally.Excess += Misfit(Belief, rivalSums) - Misfit(main, mainSums);
+        tally.Excess += Misfit(Belief) - Misfit(main);
         for (int j = 0; j < corrections.Length; j++)
             corrections[j] += Belief.Mean[j] - step.Prediction.Mean[j];
     }
@@ -143,29 +138,12 @@ internal sealed class UpsetTrial(FilterSetup setup, SelectingStep step, double[]
     }
 
     // χ² less its expectation, so that tracks which keep different readings can be compared.
-    // It also adds the row's innovations to the track's sums.
-    private static double Misfit(Belief track, double[] sums)
+    private double Misfit(Belief track)
     {
         double misfit = track.ChiSquare;
-        for (int i = 0; i < sums.Length; i++)
-        {
-            if (track.Kept(i))
-                (misfit, sums[i]) = (misfit - 1, sums[i] + track.Innovations[i] / track.InnovationSigmas[i]);
-        }
-
+        for (int i = 0; i < Suspects.Length; i++)
+            misfit -= track.Kept(i) ? 1 : 0;
         return misfit;
-    }
-
-    // A rival that has swallowed a bias errs to the same side in every row, which shows in a mean long before in χ².
-    private bool RivalLeans()
-    {
-        for (int i = 0; i < rivalSums.Length; i++)
-        {
-            if (rivalSums[i] * rivalSums[i] - mainSums[i] * mainSums[i] > 9 * tally.Rows)
-                return true;
-        }
-
-        return false;
     }
 
     private bool RejectsSuspect(Belief track)
