@@ -28,7 +28,7 @@ internal static class CorrelationTable
             if (first == second)
             {
                 if (Math.Abs(value - 1) > Rounding)
-                    throw column.Error(i, $"{cell}, but that of a meter with itself is 1. Give correlations, not covariances.");
+                    throw column.Error(i, $"{cell}, but must be 1. Give correlations, not covariances.");
                 continue;
             }
 
@@ -37,8 +37,9 @@ internal static class CorrelationTable
             (string, string) pair = string.CompareOrdinal(first, second) < 0 ? (first, second) : (second, first);
             if (!seen.TryAdd(pair, (value, column.Line(i))))
             {
-                if (Math.Abs(seen[pair].Value - value) > Rounding)
-                    throw column.Error(i, $"{cell}, but {Phrase.Number(seen[pair].Value, 10)} in row {seen[pair].Line}. Make them agree.");
+                (double earlier, int line) = seen[pair];
+                if (Math.Abs(earlier - value) > Rounding)
+                    throw column.Error(i, $"{cell}, but {Phrase.Number(earlier, 10)} in row {line}. Make them agree.");
             }
             else if (value != 0 || labels is null)
             {
@@ -63,7 +64,7 @@ internal static class CorrelationTable
         RawColumn[] columns = [.. Schema.Required.Select(keys => table.Find(keys)!)];
         (string[] firsts, string[] seconds) = (columns[0].RequiredNames(), columns[1].RequiredNames());
         return columns[2].Fractions().Select((value, i) => double.IsNaN(value)
-            ? throw columns[2].Error(i, $"'{firsts[i]}' and '{seconds[i]}' have no correlation. Give it, or remove the row.")
+            ? throw columns[2].Error(i, "This pair has no correlation. Give it, or remove the row.")
             : (firsts[i], seconds[i], value, columns[2], i));
     }
 
@@ -78,8 +79,9 @@ internal static class CorrelationTable
             throw table.Grid.Error(table.Header, $"'{lone}' must have both a row and a column. {Schema.Description}");
 
         double[][] values = [.. columns.Select(column => column.Fractions())];
+        int[] order = [.. Enumerable.Range(0, names.Length).OrderBy(j => Array.IndexOf(tags, names[j]))];
         return from i in Enumerable.Range(0, tags.Length)
-               from j in Enumerable.Range(0, columns.Length)
+               from j in order
                where !double.IsNaN(values[j][i])
                select (tags[i], names[j], values[j][i], columns[j], i);
     }

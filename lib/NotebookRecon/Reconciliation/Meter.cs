@@ -18,7 +18,9 @@ public sealed partial record Meter(string Tag, double Value, double Sigma)
     /// </summary>
     public double? RelativeSigma { get; init; }
 
-    /// <summary>Where a nonlinear solve starts this variable; by default the reading, or a value that it finds.</summary>
+    /// <summary>
+    /// Where a nonlinear solve starts this variable; by default the reading, or a value that it finds.
+    /// </summary>
     public double? Start { get; init; }
 
     /// <summary>A variable with no reading, which can still carry bounds or a start.</summary>

@@ -53,12 +53,14 @@ internal static class MeterTable
                 throw table.Grid.Error(table.Rows[i], problem);
         }
 
-        if (meters.Where(meter => meter is { RelativeSigma: > 0, Value: 0 }).Select(m => m.Tag).ToArray() is [_, ..] zeros)
+        string[] zeros = [.. meters.Where(meter => meter is { RelativeSigma: > 0, Value: 0 }).Select(m => m.Tag)];
+        if (zeros.Length > 0)
             table.Note($"A percentage of a zero reading is a sigma of 0, which fixes {Phrase.List(zeros)} at 0.");
         return meters;
     }
 
-    private static double? Given(double[]? column, int i) => column is null || double.IsNaN(column[i]) ? null : column[i];
+    private static double? Given(double[]? column, int i) =>
+        column is null || double.IsNaN(column[i]) ? null : column[i];
 
     // Beside a grade of 6.2%, a sigma of 0.1% could be 0.1 points or a thousandth of the grade.
     private static double[]? Plain(RawColumn? column) =>
@@ -81,7 +83,8 @@ internal static class MeterTable
         bool allRelative = column.Unit == "%" && value?.Unit != "%";
         if (allRelative)
             column.Table.Note($"Column '{column.Name}' was read as a percentage of each reading.");
-        return [.. column.Numbers().Select((size, i) => !double.IsNaN(size) && (allRelative || column.Numerals[i].IsPercent)
+        bool IsRelative(int i) => allRelative || column.Numerals[i].IsPercent;
+        return [.. column.Numbers().Select((size, i) => !double.IsNaN(size) && IsRelative(i)
             ? new Spread(RawColumn.Hundredth(size) / coverage, IsRelative: true)
             : new Spread(size / coverage, IsRelative: false))];
     }
@@ -89,7 +92,8 @@ internal static class MeterTable
     private static void CheckUnits(RawColumn? value, RawColumn?[] others)
     {
         // Brackets may also hold a remark, as in "half_width (95 %)" or "sigma (abs)".
-        static bool HasUnit(RawColumn? column) => column?.Unit is { } unit && ColumnNames.IsUnit(unit) && !unit.Contains('%');
+        static bool HasUnit(RawColumn? column) =>
+            column?.Unit is { } unit && ColumnNames.IsUnit(unit) && !unit.Contains('%');
         if (HasUnit(value) && others.FirstOrDefault(other => HasUnit(other) && other!.Unit != value!.Unit) is { } odd)
         {
             throw odd.Table.Grid.Error(odd.Table.Header, $"Column '{odd.Name}' is in {odd.Unit}, but column " +

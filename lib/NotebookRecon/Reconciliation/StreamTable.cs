@@ -90,7 +90,8 @@ internal static class StreamTable
     private static void CheckSpelling(RawColumn fromColumn, string?[] from, RawColumn toColumn, string?[] to)
     {
         HashSet<string> sources = [.. from.OfType<string>()], sinks = [.. to.OfType<string>()];
-        string[] deadEnds = [.. sources.Where(unit => !sinks.Contains(unit)), .. sinks.Where(u => !sources.Contains(u))];
+        string[] deadEnds =
+            [.. sources.Where(unit => !sinks.Contains(unit)), .. sinks.Where(u => !sources.Contains(u))];
         if (deadEnds.Length == 0)
             return;
 
@@ -101,7 +102,8 @@ internal static class StreamTable
                 continue;
             (RawColumn column, string?[] names) = sources.Contains(odd) ? (fromColumn, from) : (toColumn, to);
             throw column.CellError(
-                Array.IndexOf(names, odd), $"is a dead end, and is spelt almost like '{unit}'. Spell each unit one way.");
+                Array.IndexOf(names, odd),
+                $"is a dead end, and is spelt almost like '{unit}'. Spell each unit one way.");
         }
     }
 

@@ -6,7 +6,7 @@ using Deedle.Vectors.ArrayVector;
 namespace NotebookRecon;
 
 /// <summary>Builds a frame column by column. It copies what it is given, and NaN or null becomes a gap.</summary>
-/// <remarks>All columns share one row index, which spares Deedle from building one for each and aligning them.</remarks>
+/// <remarks>All columns share one row index, so Deedle need not build one for each and align them.</remarks>
 internal sealed class FrameBuilder<TRow>(IEnumerable<TRow> rowKeys)
     where TRow : IEquatable<TRow>
 {
@@ -15,12 +15,12 @@ internal sealed class FrameBuilder<TRow>(IEnumerable<TRow> rowKeys)
     private readonly List<IVector> columns = [];
 
     public FrameBuilder<TRow> Add<T>(string name, IEnumerable<T> values) =>
-        AddCells(name, Array.ConvertAll([.. values], value => value is null or double.NaN ? default : new OptionalValue<T>(value)));
+        AddCells(name, [.. values], value => value is null or double.NaN ? default : new OptionalValue<T>(value));
 
     /// <summary>Adds a column of T, not of T?, with a gap for each null.</summary>
     public FrameBuilder<TRow> AddOptional<T>(string name, IEnumerable<T?> values)
         where T : struct =>
-        AddCells(name, Array.ConvertAll([.. values], value => value is { } present ? new OptionalValue<T>(present) : default));
+        AddCells(name, [.. values], value => value is { } present ? new OptionalValue<T>(present) : default);
 
     public Frame<TRow, string> Build() => new(
         Deedle.Index.Create(rows),
@@ -29,12 +29,13 @@ internal sealed class FrameBuilder<TRow>(IEnumerable<TRow> rowKeys)
         LinearIndexBuilder.Instance,
         ArrayVectorBuilder.Instance);
 
-    private FrameBuilder<TRow> AddCells<T>(string name, OptionalValue<T>[] cells)
+    private FrameBuilder<TRow> AddCells<TValue, T>(
+        string name, TValue[] values, Converter<TValue, OptionalValue<T>> cell)
     {
-        if (cells.Length != rows.Length)
-            throw new ArgumentException($"Column '{name}' has {cells.Length} values for {rows.Length} rows.", nameof(cells));
+        if (values.Length != rows.Length)
+            throw new ArgumentException($"'{name}' has {values.Length} values for {rows.Length} rows.", nameof(values));
         names.Add(name);
-        columns.Add(ArrayVectorBuilder.Instance.CreateMissing(cells));
+        columns.Add(ArrayVectorBuilder.Instance.CreateMissing(Array.ConvertAll(values, cell)));
         return this;
     }
 }

@@ -28,7 +28,9 @@ internal static class FrameColumns
         return numbers;
     }
 
-    /// <summary>A column of numbers, timestamps or durations, typed or as text, in row order. A gap is refused.</summary>
+    /// <summary>
+    /// A column of numbers, timestamps or durations, typed or as text, in row order. A gap is refused.
+    /// </summary>
     public static TimeColumn Times(this Frame<int, string> frame, string column)
     {
         if (VectorOf(frame, column) is IVector<double>)
@@ -44,7 +46,8 @@ internal static class FrameColumns
             return new(frame.Numbers(column), null);
         if (AsDuration(cells[0]) is { } start)
         {
-            TimeSpan At(int i) => AsDuration(cells[i]) ?? throw Unfit(frame, column, i, "is not a time like the first.");
+            TimeSpan At(int i) =>
+                AsDuration(cells[i]) ?? throw Unfit(frame, column, i, "is not a time like the first.");
             return new([.. cells.Select((_, i) => (At(i) - start).TotalSeconds)], null);
         }
 
@@ -57,7 +60,8 @@ internal static class FrameColumns
         where TRow : IEquatable<TRow>
     {
         IVector vector = VectorOf(frame, column);
-        return [.. Enumerable.Range(0, frame.RowCount).Select(i => vector.GetObject(frame.RowIndex.AddressAt(i)).ValueOrDefault)];
+        IEnumerable<long> addresses = Enumerable.Range(0, frame.RowCount).Select(i => frame.RowIndex.AddressAt(i));
+        return [.. addresses.Select(address => vector.GetObject(address).ValueOrDefault)];
     }
 
     private static IVector VectorOf<TRow>(Frame<TRow, string> frame, string column)
@@ -84,7 +88,7 @@ internal static class FrameColumns
         double or float or decimal or int or long or short or sbyte or uint or ulong or ushort or byte or bool =>
             Convert.ToDouble(cell, CultureInfo.InvariantCulture),
         string text when string.IsNullOrWhiteSpace(text) => double.NaN,
-        string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) => number,
+        string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double x) => x,
         _ => null,
     };
 
@@ -117,10 +121,14 @@ internal static class FrameColumns
     private static void RefuseGap(Frame<int, string> frame, string column, int i)
     {
         if (i >= 0)
-            throw new InputException($"Row {frame.GetRowKeyAt(i)} of column '{column}' has no time. Fill it in, or remove the row.");
+        {
+            throw new InputException(
+                $"Row {frame.GetRowKeyAt(i)} of column '{column}' has no time. Fill it in, or remove the row.");
+        }
     }
 
     private static InputException Unfit(Frame<int, string> frame, string column, int i, string problem) => new(
         $"Row {frame.GetRowKeyAt(i)} of column '{column}' holds " +
-        $"{RawColumn.Quote(Convert.ToString(frame.Cells(column)[i], CultureInfo.InvariantCulture) ?? "")}, which {problem}");
+        $"{RawColumn.Quote(Convert.ToString(frame.Cells(column)[i], CultureInfo.InvariantCulture) ?? "")}, " +
+        $"which {problem}");
 }

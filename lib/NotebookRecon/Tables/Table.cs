@@ -15,7 +15,9 @@ public static class Table
     /// <exception cref="InputException">The file is missing, malformed or ambiguous.</exception>
     public static Frame<int, string> Read(string path, TableOptions? options = null) => Load(path, options).ToFrame();
 
-    /// <summary>Reads a table as <see cref="Read"/> does, with its units and an account of what the file held.</summary>
+    /// <summary>
+    /// Reads a table as <see cref="Read"/> does, with its units and an account of what the file held.
+    /// </summary>
     /// <inheritdoc cref="Read" path="/param|/exception"/>
     public static TableResult Load(string path, TableOptions? options = null)
     {
@@ -53,7 +55,8 @@ public static class Table
     /// Writes a report: a sheet per table and one of notes, or a JSON object with a format version. CSV and TSV hold
     /// the first table alone, so the caller shows the rest.
     /// </summary>
-    internal static void Write(IReadOnlyList<OutputTable> tables, string verdict, IReadOnlyList<string> notes, string path) =>
+    internal static void Write(
+        IReadOnlyList<OutputTable> tables, string verdict, IReadOnlyList<string> notes, string path) =>
         Save(
             path,
             tables[0],
@@ -83,7 +86,8 @@ public static class Table
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path} cannot be written. Is it open in another program? {error.Message}", error);
+            throw new InputException(
+                $"{path} cannot be written. Is it open in another program? {error.Message}", error);
         }
     }
 }

@@ -40,7 +40,9 @@ public sealed record TableOptions
     /// <summary>Columns that stay text, whatever they look like.</summary>
     public IReadOnlyList<string> TextColumns { get; init; } = [];
 
-    /// <summary>Columns of dates, in which a number is a spreadsheet's count of days (45292 is 1 January 2024).</summary>
+    /// <summary>
+    /// Columns of dates, in which a number is a spreadsheet's count of days (45292 is 1 January 2024).
+    /// </summary>
     public IReadOnlyList<string> DateColumns { get; init; } = [];
 
     /// <summary>

@@ -100,7 +100,8 @@ internal readonly partial record struct DateText(
     }
 
     private static int Month(string name) => 1 + Array.FindIndex(
-        DateTimeFormatInfo.InvariantInfo.MonthNames, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase));
+        DateTimeFormatInfo.InvariantInfo.MonthNames,
+        month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase));
 
     private static int Whole(Group group) => group.Success ? Whole(group.ValueSpan) : 0;
 

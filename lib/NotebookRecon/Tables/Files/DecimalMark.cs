@@ -25,7 +25,8 @@ internal static class DecimalMark
         for (int i = 0; i < column.Count; i++)
         {
             bool isBare = column.Contents[i] == Content.Number && column.Kind(i) != CellKind.Number;
-            if (isBare && column[i].TrimStart('-') is { Length: >= 4 } text && !text[..4].ContainsAnyExceptInRange('0', '9'))
+            ReadOnlySpan<char> text = column[i].TrimStart('-');
+            if (isBare && text.Length >= 4 && !text[..4].ContainsAnyExceptInRange('0', '9'))
                 throw Undecided(column, grouped);
         }
 

@@ -79,24 +79,31 @@ internal static partial class DelimitedText
     private static char Detect(string text)
     {
         string sample = text[..Math.Min(text.Length, SampledCharacters)];
-        (char best, double bestScore) = (',', 0);
+        (char best, int bestScore) = (',', 0);
         foreach (char separator in Separators.Where(sample.Contains))
         {
-            string[][] split = [.. Sample(sample, separator).Where(cells => cells.Length > 1)];
-            if (split.Length == 0)
-                continue;
-            if (separator == ',' && bestScore == 0 && split.All(cells => IsNumber(string.Join(',', cells))))
-                return ';'; // One column, with decimal commas.
-
-            // The true separator splits the most rows, into equal numbers of cells, and leaves numbers whole.
-            int usual = split.CountBy(cells => cells.Length).Max(width => width.Value);
-            double score = split.Length + (usual / 2.0) + split.Sum(cells => cells.Average(c => IsNumber(c) ? 1 : 0));
+            string[][] rows = Sample(sample, separator);
+            if (separator == ',' && bestScore == 0 && IsOneColumnWithDecimalCommas(rows))
+                return ';';
+            int score = Score(rows);
             if (score > bestScore)
                 (best, bestScore) = (separator, score);
         }
 
         return bestScore == 0 && IsAlignedWithSpaces(Sample(sample, ' ')) ? ' ' : best;
     }
+
+    // The true separator splits a header and all the rows below it, into no more cells than the header has. A decimal
+    // comma misses the header. Lower rows count for more, because titles have punctuation of their own.
+    private static int Score(string[][] rows) => rows
+        .Select((header, top) => Enumerable.Range(top, rows.Length - top)
+            .TakeWhile(row => rows[row].Length > 1 && rows[row].Length <= header.Length)
+            .Sum(row => row + 1))
+        .DefaultIfEmpty()
+        .Max();
+
+    private static bool IsOneColumnWithDecimalCommas(string[][] rows) =>
+        rows is [{ Length: 1 }, ..] && rows.All(cells => cells.Length == 1 || IsNumber(string.Join(',', cells)));
 
     private static bool IsAlignedWithSpaces(string[][] rows) =>
         rows is [{ Length: > 1 }, _, ..]

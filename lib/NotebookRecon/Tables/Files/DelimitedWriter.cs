@@ -14,7 +14,8 @@ internal static class DelimitedWriter
     public static void Write(Stream stream, OutputTable table, char separator)
     {
         // Excel takes a file for UTF-8 only by its mark, which other programs would rather not see.
-        bool isAscii = table.Columns.All(c => Ascii.IsValid(c.Name) && c.Cells.OfType<string>().All(t => Ascii.IsValid(t)));
+        bool isAscii =
+            table.Columns.All(c => Ascii.IsValid(c.Name) && c.Cells.OfType<string>().All(t => Ascii.IsValid(t)));
         using var text = new StreamWriter(stream, new UTF8Encoding(!isAscii), leaveOpen: true);
         using var csv = new CsvWriter(text, new CsvConfiguration(CultureInfo.InvariantCulture)
         {
@@ -47,5 +48,6 @@ internal static class DelimitedWriter
     }
 
     private static bool CouldPassForValues(string name, object?[] cells) =>
-        !ColumnNames.IsLabel(name) && cells.OfType<string>().Sum(text => TextGuard.LooksLikeValue(text.Trim()) ? 1 : -1) >= 0;
+        !ColumnNames.IsLabel(name)
+        && cells.OfType<string>().Sum(text => TextGuard.LooksLikeValue(text.Trim()) ? 1 : -1) >= 0;
 }

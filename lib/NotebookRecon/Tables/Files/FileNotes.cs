@@ -4,7 +4,7 @@ namespace NotebookRecon;
 
 /// <summary>What a reader had to say about a file, kept for as long as the frame or list that it returned.</summary>
 /// <param name="Notes">The notes.</param>
-/// <param name="WhyText">For each column that words kept from being numbers, the error that names the first word.</param>
+/// <param name="WhyText">For each column that words kept as text, the error that names the first word.</param>
 internal sealed record FileNotes(IReadOnlyList<string> Notes, IReadOnlyDictionary<string, string>? WhyText = null)
 {
     private static readonly ConditionalWeakTable<object, FileNotes> Attached = [];

@@ -93,7 +93,11 @@ internal sealed class Grid(string source)
     {
         int first = rowStarts[^1];
         if (kinds.Count - first > MostColumns)
-            throw new InputException($"{source}, row {line} is beyond the limit of {Phrase.Count(MostColumns, "column")}.");
+        {
+            throw new InputException(
+                $"{source}, row {line} is beyond the limit of {Phrase.Count(MostColumns, "column")}.");
+        }
+
         if (IsStructured ? kinds.Count > first : cellStarts[first] < text.Count)
         {
             rowStarts.Add(kinds.Count);

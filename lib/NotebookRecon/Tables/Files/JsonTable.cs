@@ -32,13 +32,14 @@ internal static class JsonTable
 
             JsonProperty[] tables = [.. root.GetProperty("tables").EnumerateObject()];
             string? wanted = name is null ? null : TableFile.NamedSheet(name, [.. tables.Select(t => t.Name)], path);
-            return [.. tables.Where(table => wanted is null || table.Name == wanted).Select(table =>
-                Fill(new Grid($"{path}, table '{table.Name}'") { IsStructured = true, Sheet = table.Name }, table.Value))];
+            return [.. tables.Where(table => wanted is null || table.Name == wanted).Select(table => Fill(
+                new Grid($"{path}, table '{table.Name}'") { IsStructured = true, Sheet = table.Name }, table.Value))];
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException)
         {
             string where = error is JsonException { LineNumber: { } line } ? $", line {line + 1}" : "";
-            throw new InputException($"{path}{where} is not a JSON table, which is an array with an object per row.", error);
+            throw new InputException(
+                $"{path}{where} is not a JSON table, which is an array with an object per row.", error);
         }
     }
 
@@ -48,7 +49,8 @@ internal static class JsonTable
         WriteRows(json, table);
     }
 
-    public static void Write(Stream stream, IReadOnlyList<OutputTable> tables, string verdict, IEnumerable<string> notes)
+    public static void Write(
+        Stream stream, IReadOnlyList<OutputTable> tables, string verdict, IEnumerable<string> notes)
     {
         using var json = new Utf8JsonWriter(stream, Style);
         json.WriteStartObject();
@@ -71,7 +73,8 @@ internal static class JsonTable
 
     private static Grid Fill(Grid grid, JsonElement rows)
     {
-        string[] names = [.. rows.EnumerateArray().SelectMany(row => row.EnumerateObject()).Select(p => p.Name).Distinct()];
+        string[] names =
+            [.. rows.EnumerateArray().SelectMany(row => row.EnumerateObject()).Select(p => p.Name).Distinct()];
         grid.CheckSize((long)names.Length * rows.GetArrayLength());
         Array.ForEach(names, name => grid.Add(TextFile.Compose(name), CellKind.Text));
         grid.EndRow(0);

@@ -60,7 +60,9 @@ internal readonly partial record struct Numeral
     }
 
     private static double ParseExactly(ReadOnlySpan<char> text) => double.Parse(
-        text.Contains(',') ? text.ToString().Replace(',', '.') : text, NumberStyles.Float, CultureInfo.InvariantCulture);
+        text.Contains(',') ? text.ToString().Replace(',', '.') : text,
+        NumberStyles.Float,
+        CultureInfo.InvariantCulture);
 
     private static Numeral ParseAdorned(ReadOnlySpan<char> text)
     {

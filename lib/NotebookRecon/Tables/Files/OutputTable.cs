@@ -42,12 +42,14 @@ internal sealed record OutputTable(string Name, IReadOnlyList<(string Name, obje
         _ => (string?)cell,
     };
 
-    /// <summary>Whether a row is all gaps. A reader would skip it, so the writer puts a placeholder in it.</summary>
-    public bool IsBlank(int row) => Columns.All(column => column.Cells[row] is null);
+    /// <summary>Whether a row needs a placeholder, lest a reader skip it as empty or take it for units.</summary>
+    public bool IsBlank(int row) =>
+        Columns.All(c => row == 0 ? c.Cells[0] is null or string or bool : c.Cells[row] is null);
 
     /// <summary>The column for that placeholder: one that is not text, where it would be read as a word.</summary>
     public int PlaceholderColumn() =>
-        Enumerable.Range(0, Columns.Count).FirstOrDefault(at => Columns[at].Cells.All(c => c is null or double or DateTime), -1);
+        Enumerable.Range(0, Columns.Count)
+            .FirstOrDefault(at => Columns[at].Cells.All(c => c is null or double or DateTime), -1);
 
     private static object? Simplify(object? cell) => cell switch
     {
@@ -55,8 +57,8 @@ internal sealed record OutputTable(string Name, IReadOnlyList<(string Name, obje
         double or DateTime or bool or string => cell,
         DateTimeOffset time => time.UtcDateTime,
         DateOnly date => date.ToDateTime(TimeOnly.MinValue),
-        long and (>= -(1L << 53) and <= 1L << 53) or int or uint or short or ushort or byte or sbyte or float or decimal =>
-            Convert.ToDouble(cell, CultureInfo.InvariantCulture),
+        long and (>= -(1L << 53) and <= 1L << 53) or int or uint or short or ushort or byte or sbyte or float
+            or decimal => Convert.ToDouble(cell, CultureInfo.InvariantCulture),
         _ => Convert.ToString(cell, CultureInfo.InvariantCulture),
     };
 }

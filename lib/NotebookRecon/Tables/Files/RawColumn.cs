@@ -1,6 +1,8 @@
 namespace NotebookRecon;
 
-/// <summary>The cells of one column, or of one tag in a long export, read as the type that the caller asks for.</summary>
+/// <summary>
+/// The cells of one column, or of one tag in a long export, read as the type that the caller asks for.
+/// </summary>
 internal sealed class RawColumn(RawTable table, string name, int index, int[] rows)
 {
     private const int LongestQuote = 40;

@@ -58,10 +58,11 @@ internal sealed class RawTable
         if (placeholders.Count > 0)
         {
             var words = placeholders.Values.SelectMany(counts => counts)
-                .GroupBy(count => count.Key, count => count.Value, StringComparer.OrdinalIgnoreCase)
+                .GroupBy(word => word.Key, word => word.Value, StringComparer.OrdinalIgnoreCase)
                 .OrderByDescending(word => word.Sum());
             int total = words.Sum(word => word.Sum());
-            all.Insert(0, $"{Phrase.Count(total, "placeholder was read as a gap", "placeholders were read as gaps")}: " +
+            string count = Phrase.Count(total, "placeholder was read as a gap", "placeholders were read as gaps");
+            all.Insert(0, $"{count}: " +
                 $"{Phrase.List(words.Select(word => $"'{word.Key}' ({word.Sum()})"))}, in " +
                 $"{Phrase.List(placeholders.Select(column => $"{column.Key} ({column.Value.Values.Sum()})"))}.");
         }
@@ -83,7 +84,8 @@ internal sealed class RawTable
     }
 
     public InputException Repeated(RawColumn first, RawColumn second) => Grid.Error(
-        Header, $"Columns {first.Index + 1} and {second.Index + 1} are both named '{second.Name}'. Rename or remove one.");
+        Header,
+        $"Columns {first.Index + 1} and {second.Index + 1} are both named '{second.Name}'. Rename or remove one.");
 
     private int? KeepData(List<int> rows, TableLayout layout)
     {

@@ -9,7 +9,8 @@ internal sealed record Schema(string Description, string[][] Required, string[][
     /// <summary>The first row that names the most of the columns; null if no row names two.</summary>
     public int? FindHeader(Grid grid)
     {
-        int best = Enumerable.Range(0, Math.Min(grid.RowCount, TableLayout.SampledRows)).MaxBy(row => Matches(grid.Cells(row)));
+        int sampled = Math.Min(grid.RowCount, TableLayout.SampledRows);
+        int best = Enumerable.Range(0, sampled).MaxBy(row => Matches(grid.Cells(row)));
         return Matches(grid.Cells(best)) > 1 ? best : null;
     }
 
@@ -22,10 +23,13 @@ internal sealed record Schema(string Description, string[][] Required, string[][
         return Required.Concat(Optional).Count(keys.Overlaps);
     }
 
-    /// <summary>Refuses a table that lacks a column or rows, or misspells a column; notes the columns left unread.</summary>
+    /// <summary>
+    /// Refuses a table that lacks a column or rows, or misspells a column; notes the columns left unread.
+    /// </summary>
     public void Check(RawTable table)
     {
-        RawColumn[] unread = [.. table.Columns.Except(Required.Concat(Optional).Select(table.Find)).OfType<RawColumn>()];
+        RawColumn[] unread =
+            [.. table.Columns.Except(Required.Concat(Optional).Select(table.Find)).OfType<RawColumn>()];
         if (Array.Find(Required, keys => table.Find(keys) is null) is { } absent)
             throw Missing(table, absent[0]);
 

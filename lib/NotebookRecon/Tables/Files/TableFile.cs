@@ -1,6 +1,8 @@
 namespace NotebookRecon;
 
-/// <summary>The one way into a table file: it tells the format by the content, picks the sheet and finds the header.</summary>
+/// <summary>
+/// The one way into a table file: it tells the format by the content, picks the sheet and finds the header.
+/// </summary>
 internal static class TableFile
 {
     private static readonly string[] Markup = ["<?xml", "<!doctype", "<html", "<table"];
@@ -25,14 +27,17 @@ internal static class TableFile
         return new RawTable(grid, header, gaps, options);
     }
 
-    /// <summary>Whether the bytes are a zip archive, as xlsx is, or the container of xls and of locked workbooks.</summary>
+    /// <summary>
+    /// Whether the bytes are a zip archive, as xlsx is, or the container of xls and of locked workbooks.
+    /// </summary>
     public static bool IsWorkbook(byte[] bytes) => bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     /// <summary>The sheet that the user named, whatever its case.</summary>
     public static string NamedSheet(string wanted, IReadOnlyList<string> sheets, string path) =>
         sheets.FirstOrDefault(sheet => sheet.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(
-            $"{path} has no sheet '{wanted}'. Set TableOptions.Sheet to one of {Phrase.List(sheets.Select(RawColumn.Quote))}.");
+            $"{path} has no sheet '{wanted}'. Set TableOptions.Sheet to one of " +
+            $"{Phrase.List(sheets.Select(RawColumn.Quote))}.");
 
     private static List<Grid> Sheets(byte[] bytes, string path, TableOptions options)
     {
@@ -43,7 +48,7 @@ internal static class TableFile
         string text = TextFile.Decode(bytes, path, options, notes);
         if (JsonTable.IsJson(text, path))
             return JsonTable.Read(text, path, options.Sheet);
-        if (Array.Exists(Markup, start => text.AsSpan().TrimStart().StartsWith(start, StringComparison.OrdinalIgnoreCase)))
+        if (Markup.Any(start => text.AsSpan().TrimStart().StartsWith(start, StringComparison.OrdinalIgnoreCase)))
             throw new InputException($"{path} is a web page or XML, not a table. Save it as CSV or xlsx.");
 
         Grid grid = DelimitedText.Read(text, path, options);
@@ -60,7 +65,11 @@ internal static class TableFile
         List<Grid> fitting = filled.FindAll(sheet => schema?.Fits(sheet) ?? new TableLayout(sheet, gaps).HasValues);
         string Names(IEnumerable<Grid> grids) => Phrase.List(grids.Select(grid => RawColumn.Quote(grid.Sheet!)));
         if (fitting is not [Grid chosen])
-            throw new InputException($"{path} has the sheets {Names(filled)}. Set TableOptions.Sheet to the one to read.");
+        {
+            throw new InputException(
+                $"{path} has the sheets {Names(filled)}. Set TableOptions.Sheet to the one to read.");
+        }
+
         chosen.Notes.Add($"This sheet was read, and not {Names(filled.Except(fitting))}; TableOptions.Sheet chooses.");
         return chosen;
     }
@@ -69,5 +78,5 @@ internal static class TableFile
         Enumerable.Range(0, grid.RowCount).FirstOrDefault(row => grid.Line(row) == line, -1) is >= 0 and int found
             ? found
             : throw new InputException(
-                $"{grid.Source}, row {line}: The row is empty, but TableOptions.HeaderRow names it. Rows count from 1.");
+                $"{grid.Source}, row {line}: TableOptions.HeaderRow names this row, which is empty. Count from 1.");
 }

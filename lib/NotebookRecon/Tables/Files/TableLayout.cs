@@ -63,7 +63,7 @@ internal sealed class TableLayout
         // An empty line parts a title from the table.
         int[] named = [.. headings.Where(row => row == headings[0] || !IsUnits(row, ColumnNames.IsClearlyUnit))];
         named = [.. named.Where(row => grid.Line(named[^1]) - grid.Line(row) == named[^1] - row)];
-        int[] best = [.. named.GroupBy(Merit).MaxBy(group => group.Key)!];
+        int[] best = [.. named.GroupBy(row => Merit(row, row == named[0])).MaxBy(group => group.Key)!];
         return best.Length == 1 || valued.Length < used.Length
             ? best[0]
             : throw grid.Error(best[0], $"Either this row or row {grid.Line(best[1])} may name the columns. " +
@@ -75,9 +75,10 @@ internal sealed class TableLayout
     {
         int[] filled = [.. Enumerable.Range(0, grid.Width(row)).Where(at => !grid[row, at].IsEmpty)];
         bool IsDash(int at) => grid.Kind(row, at) == CellKind.Plain && !grid[row, at].ContainsAnyExcept('-');
-        if (filled.All(IsDash) || (filled.Length > 1 && filled.All(at => IsDash(at) || grid[row, at] is ['[', .., ']'])))
+        bool IsBracketed(int at) => filled.Length > 1 && grid[row, at] is ['[', .., ']'];
+        if (filled.All(at => IsDash(at) || IsBracketed(at)))
             return true;
-        if (Values(row) > 0 || Misfits(row) == 0 || valued.Any(at => grid.Kind(row, at) == CellKind.Number))
+        if (Misfits(row) == 0 || valued.Any(at => Sort(row, at) is not (Content.Empty or Content.Word) && !IsDash(at)))
             return false;
         if (valued.Any(at => usual[at] == Content.Date))
             return true;
@@ -111,12 +112,13 @@ internal sealed class TableLayout
     private bool IsSummary(int row, int column) => Summaries.Contains(ColumnNames.Key(Text(row, column)));
 
     // A header names every column, each differently; titles, group names and units do not.
-    private (bool, int, bool, int, bool, bool) Merit(int row)
+    private (bool, int, bool, int, bool, bool) Merit(int row, bool isFirst)
     {
         bool isCaption = grid[row, used[0]] is [.., ':'];
         int distinct = valued.Select(at => Text(row, at)).Where(name => name.Length > 0).Distinct().Count();
         int words = used.Count(at => Sort(row, at) == Content.Word);
-        return (!isCaption, distinct, NamesTime(row), words, !IsComment(row), !IsUnits(row, ColumnNames.IsUnit));
+        bool mayBeUnits = !isFirst && IsUnits(row, ColumnNames.IsUnit);
+        return (!isCaption, distinct, NamesTime(row), words, !IsComment(row), !mayBeUnits);
     }
 
     private bool NamesTime(int row) => valued.Any(at => ColumnNames.Time.Contains(ColumnNames.Key(Text(row, at))));
@@ -144,6 +146,10 @@ internal sealed class TableLayout
         int[] counts = new int[(int)Content.Word + 1];
         foreach (int row in rows)
             counts[(int)Sort(row, column)]++;
+
+        // In a very short table the sample reaches up to the units, which stand over numbers.
+        if (rows.Length > 1 && counts[(int)Content.Word] == 1 && ColumnNames.IsClearlyUnit(Text(rows[0], column)))
+            counts[(int)Content.Number]++;
         Content most = new[] { Content.Date, Content.Number, Content.Word }.MaxBy(content => counts[(int)content]);
         if (counts[(int)most] > 0)
             return most;

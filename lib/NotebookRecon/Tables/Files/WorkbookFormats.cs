@@ -5,7 +5,9 @@ using Excel = DocumentFormat.OpenXml.Spreadsheet;
 
 namespace NotebookRecon;
 
-/// <summary>A workbook stores dates, percentages and 007 all as numbers; only the cell's format tells them apart.</summary>
+/// <summary>
+/// A workbook stores dates, percentages and 007 all as numbers; only the cell's format tells them apart.
+/// </summary>
 internal sealed partial class WorkbookFormats
 {
     private const int DaysFrom1900To1904 = 1462;
@@ -37,7 +39,8 @@ internal sealed partial class WorkbookFormats
     }
 
     /// <summary>Text that was typed after an apostrophe is meant as text; other text may be a pasted number.</summary>
-    public CellKind KindOfText(uint style) => style < styles.Length && styles[style].IsText ? CellKind.Text : CellKind.Plain;
+    public CellKind KindOfText(uint style) =>
+        style < styles.Length && styles[style].IsText ? CellKind.Text : CellKind.Plain;
 
     public (string Text, CellKind Kind) Spell(double number, uint style)
     {

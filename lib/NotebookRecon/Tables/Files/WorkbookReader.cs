@@ -19,7 +19,8 @@ internal sealed partial class WorkbookReader
 
     private WorkbookReader(WorkbookPart book)
     {
-        sharedTexts = [.. book.SharedStringTablePart?.SharedStringTable?.Elements<Excel.SharedStringItem>().Select(TextOf) ?? []];
+        Excel.SharedStringTable? texts = book.SharedStringTablePart?.SharedStringTable;
+        sharedTexts = [.. texts?.Elements<Excel.SharedStringItem>().Select(TextOf) ?? []];
         formats = new WorkbookFormats(book);
     }
 
@@ -38,11 +39,13 @@ internal sealed partial class WorkbookReader
 
             var settings = new OpenSettings { MaxCharactersInPart = LargestUnpacked };
             using var document = SpreadsheetDocument.Open(new MemoryStream(bytes), isEditable: false, settings);
-            return ReadSheets(document.WorkbookPart ?? throw new InvalidDataException("It has no sheets."), path, sheetName);
+            WorkbookPart book = document.WorkbookPart ?? throw new InvalidDataException("It has no sheets.");
+            return ReadSheets(book, path, sheetName);
         }
         catch (Exception error) when (error is not InputException && IsDamage(error))
         {
-            throw new InputException($"{path} is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.", error);
+            throw new InputException(
+                $"{path} is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.", error);
         }
     }
 
@@ -53,7 +56,8 @@ internal sealed partial class WorkbookReader
     private static List<Grid> ReadSheets(WorkbookPart book, string path, string? sheetName)
     {
         Excel.Sheet[] sheets = [.. book.Workbook?.Sheets?.Elements<Excel.Sheet>() ?? []];
-        string? wanted = sheetName is null ? null : TableFile.NamedSheet(sheetName, [.. sheets.Select(s => $"{s.Name}")], path);
+        string? wanted =
+            sheetName is null ? null : TableFile.NamedSheet(sheetName, [.. sheets.Select(s => $"{s.Name}")], path);
         var reader = new WorkbookReader(book);
         List<Grid> grids = [];
         foreach (Excel.Sheet sheet in sheets)
@@ -81,9 +85,9 @@ internal sealed partial class WorkbookReader
                 if (row.Hidden?.Value == true && rows[line].Count > 0)
                     grid.Notes.Add("Hidden rows were read like the others.");
             }
-            else if (reader.ElementType == typeof(Excel.MergeCell) && reader.LoadCurrentElement() is Excel.MergeCell merged)
+            else if (reader.ElementType == typeof(Excel.MergeCell) && reader.LoadCurrentElement() is Excel.MergeCell m)
             {
-                grid.CheckSize(cells += FillDown(rows, $"{merged.Reference}".Split(':')));
+                grid.CheckSize(cells += FillDown(rows, $"{m.Reference}".Split(':')));
             }
         }
 

@@ -28,7 +28,8 @@ internal static partial class WorkbookWriter
 
             WorksheetPart part = book.AddNewPart<WorksheetPart>();
             WriteSheet(part, table);
-            sheets.AppendChild(new Excel.Sheet { Id = book.GetIdOfPart(part), SheetId = (uint)index + 1, Name = table.Name });
+            string id = book.GetIdOfPart(part);
+            sheets.AppendChild(new Excel.Sheet { Id = id, SheetId = (uint)index + 1, Name = table.Name });
         }
 
         book.Workbook = new Excel.Workbook(sheets);
@@ -75,7 +76,8 @@ internal static partial class WorkbookWriter
         writer.WriteEndElement();
     }
 
-    private static string Letters(int column) => (column < 26 ? "" : Letters((column / 26) - 1)) + (char)('A' + (column % 26));
+    private static string Letters(int column) =>
+        (column < 26 ? "" : Letters((column / 26) - 1)) + (char)('A' + (column % 26));
 
     private static Excel.Cell? CellOf(object? value) => value switch
     {
@@ -91,7 +93,11 @@ internal static partial class WorkbookWriter
     private static Excel.Cell TextCell(string text, uint style)
     {
         if (text.Length > LongestText)
-            throw new InputException($"{RawColumn.Quote(text)} is too long for a cell of a sheet. Write this table as CSV.");
+        {
+            throw new InputException(
+                $"{RawColumn.Quote(text)} is too long for a cell of a sheet. Write this table as CSV.");
+        }
+
         string escaped = NeedsEscape().Replace(text, match => $"_x{(int)match.Value[0]:X4}_");
         return new Excel.Cell
         {
@@ -102,7 +108,8 @@ internal static partial class WorkbookWriter
     }
 
     private static Excel.Stylesheet Styles() => new(
-        new Excel.NumberingFormats(new Excel.NumberingFormat { NumberFormatId = 164, FormatCode = "yyyy-mm-dd hh:mm:ss" }),
+        new Excel.NumberingFormats(
+            new Excel.NumberingFormat { NumberFormatId = 164, FormatCode = "yyyy-mm-dd hh:mm:ss" }),
         new Excel.Fonts(new Excel.Font(), new Excel.Font(new Excel.Bold())),
         new Excel.Fills(
             new Excel.Fill(new Excel.PatternFill { PatternType = Excel.PatternValues.None }),
