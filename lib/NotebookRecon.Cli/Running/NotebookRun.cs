@@ -10,7 +10,8 @@ internal sealed class CellRun(Cell cell)
 
     public Cell Cell => cell;
 
-    public IReadOnlyList<Output> Outputs => outputs;
+    /// <summary>What is left to see: a progress bar ends as an empty display.</summary>
+    public IReadOnlyList<Output> Outputs => [.. outputs.Where(output => output.Data.Values.Any(form => form != ""))];
 
     public TimeSpan Time { get; set; }
 

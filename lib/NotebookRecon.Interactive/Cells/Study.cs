@@ -49,10 +49,8 @@ public static class Study
             update(Progress(label, Volatile.Read(ref done), all.Length));
 
         int failed = Array.FindIndex(errors, error => error is not null);
-        string summary = failed < 0
-            ? $"{label}: {Phrase.Count(all.Length, "run")}."
-            : $"{label}: failed at {all[failed]}.";
-        update(new Snippet(Markup.Aside(summary), summary));
+        string summary = failed < 0 ? "" : $"{label}: failed at {all[failed]}.";
+        update(new Snippet(failed < 0 ? "" : Markup.Aside(summary), summary));
         if (failed >= 0)
             ExceptionDispatchInfo.Throw(errors[failed]!);
         return results;

@@ -14,6 +14,11 @@ internal sealed class Axis(string label)
     private double least = double.PositiveInfinity, most = double.NegativeInfinity;
     private bool isWhole = true;
 
+    public string Label => label;
+
+    /// <summary>Whether categories are plotted as the numbers 0, 1, 2, …, so that points can sit between.</summary>
+    public bool IsNumbered { get; set; }
+
     public bool IsLogarithmic { get; set; }
 
     public bool IsReversed { get; set; }
@@ -56,7 +61,7 @@ internal sealed class Axis(string label)
         var axis = new Attributes
         {
             ["title"] = new { text = Attributes.Text(label), standoff = 8, font = new { size = 13 } },
-            ["type"] = IsLogarithmic ? "log" : kind ?? Numbers,
+            ["type"] = IsLogarithmic ? "log" : IsNumbered ? Numbers : kind ?? Numbers,
             ["automargin"] = true,
             ["showgrid"] = !HoldsCategories,
             ["gridcolor"] = "#eceff2",
@@ -70,6 +75,8 @@ internal sealed class Axis(string label)
         };
         if (HoldsCategories)
             axis["categoryarray"] = categories.Select(Attributes.Text).ToArray();
+        if (IsNumbered)
+            axis["range"] = new[] { -0.5, categories.Count - 0.5 };
         if (IsReversed)
             axis["autorange"] = "reversed";
         if (Range is var (from, to))
@@ -87,7 +94,7 @@ internal sealed class Axis(string label)
     {
         Dates => new DateTime((long)coordinate * TimeSpan.TicksPerMillisecond)
             .ToString("yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
-        Categories => Attributes.Text(categories[(int)coordinate]),
+        Categories when !IsNumbered => Attributes.Text(categories[(int)coordinate]),
         _ => Thinning.Round(coordinate, digits),
     };
 

@@ -103,7 +103,7 @@ public sealed partial class Figure
             ["marker"] = Marker(mark, hue, xs.Length),
             ["error_y"] = Whiskers(widths, Palette.Css(hue)),
         }))
-        { Occupies = xs });
+        { Occupies = xs, IsPoints = true });
     }
 
     private static double[] Spaced(Axis axis, double from, double to, int count) => axis.IsLogarithmic

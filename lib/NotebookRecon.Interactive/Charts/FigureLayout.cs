@@ -24,13 +24,15 @@ internal sealed class FigureLayout
         palette = new Palette([.. figure.Panels.SelectMany(panel => panel.Layers)]);
         int rows = (figure.Panels.Count + figure.Columns - 1) / figure.Columns;
         panelHeight = figure.PanelHeight ?? figure.Panels.Max(panel => panel.PanelHeight)
-            ?? (rows > 1 ? 180 : figure.Columns > 1 ? 260 : 300);
-        rowGap = AxisRoom + Heading + 14;
+            ?? (rows > 1 ? 180 : figure.Columns > 1 ? 260 : figure.HasEqualScales ? 380 : 300);
+        rowGap = AxisRoom + Heading + (SharesXLabel ? -12 : 14);
         plotHeight = (rows * (panelHeight + rowGap)) - rowGap;
         for (int i = 0; i < figure.Panels.Count; i++)
             AddPanel(figure.Panels[i], i);
         AddSurround(NameEachLegendEntryOnce());
     }
+
+    private bool SharesXLabel => figure.Panels.DistinctBy(panel => panel.X.Label).Count() == 1;
 
     // The room under a panel for its tick labels and its axis label.
     private int AxisRoom => 52 + figure.Panels.Max(panel =>
@@ -77,22 +79,37 @@ internal sealed class FigureLayout
         return ticks.All(tick => Fits(tick.Split('\n'))) ? ticks : null;
     }
 
-    private Attributes Ticks(Axis axis) => axis.HoldsCategories && LevelTicks(axis) is { } ticks
-        ? new()
+    private Attributes Ticks(Axis axis)
+    {
+        string[]? level = axis.HoldsCategories ? LevelTicks(axis) : null;
+        if (level is null && !axis.IsNumbered)
+            return [];
+
+        // Slanted names need about 14 pixels each.
+        int step = 1 + (14 * axis.Names.Count * figure.Columns / Width);
+        int[] places = [.. Enumerable.Range(0, axis.Names.Count).Where(place => place % step == 0)];
+        return new()
         {
-            ["tickvals"] = axis.Names.Select(Attributes.Text).ToArray(),
-            ["ticktext"] = ticks.Select(Attributes.Text).ToArray(),
-        }
-        : [];
+            ["tickvals"] = axis.Encode([.. places.Select(place => (double)place)]),
+            ["ticktext"] = places.Select(place => Attributes.Text((level ?? axis.Names)[place])).ToArray(),
+        };
+    }
 
     private void AddPanel(Figure panel, int index)
     {
         string suffix = index == 0 ? "" : $"{index + 1}", xAxis = "x" + suffix, yAxis = "y" + suffix;
         (double[] across, double[] up) = Domain(index);
-        layout["xaxis" + suffix] = panel.X.Describe().With(Ticks(panel.X))
-            .With(new() { ["domain"] = across, ["anchor"] = yAxis });
-        layout["yaxis" + suffix] = panel.Y.Describe().With(new() { ["domain"] = up, ["anchor"] = xAxis })
-            .With(panel.HasEqualScales ? new() { ["scaleanchor"] = xAxis } : []);
+        double[] places = [.. panel.Layers.SelectMany(layer => layer.Occupies.Distinct())];
+        bool isCrowded = places.Distinct().Count() < places.Length;
+        panel.X.IsNumbered = panel.X.HoldsCategories && panel.Layers.Any(layer => layer.IsPoints);
+
+        Attributes x = panel.X.Describe().With(Ticks(panel.X)).With(new() { ["domain"] = across, ["anchor"] = yAxis });
+        Attributes y = panel.Y.Describe().With(new() { ["domain"] = up, ["anchor"] = xAxis });
+        if (SharesXLabel && index + figure.Columns < figure.Panels.Count)
+            x.Remove("title");
+        if (panel.HasEqualScales)
+            (y["scaleanchor"], x["constrain"], y["constrain"]) = (xAxis, "domain", "domain");
+        (layout["xaxis" + suffix], layout["yaxis" + suffix]) = (x, y);
         shapes.AddRange(panel.Shapes.Select(shape => shape(xAxis, yAxis)));
         annotations.AddRange(panel.Annotations.Select(annotation => annotation(xAxis, yAxis)));
         if (figure.IsGrid)
@@ -104,22 +121,30 @@ internal sealed class FigureLayout
             trace["name"] = trace["legendgroup"] = Attributes.Text(layer.Name ?? "");
             if (layer.ColorBar is { } label)
                 trace["colorbar"] = ColorBar(label, across[1], up);
-            if (layer.Occupies.Count > 0)
-                StandAside(panel, layer, trace);
+            if (layer.IsPoints && isCrowded && panel.X.IsNumbered)
+                SpreadPoints(panel, layer, trace);
+            else if (layer is { IsPoints: false, Occupies.Count: > 0 })
+                StandAside(layer, trace, isCrowded);
             traces.Add(trace);
         }
     }
 
     // Traces that never meet at one x, such as suspect and sound meters, each keep the full width.
-    private void StandAside(Figure panel, Layer layer, Attributes trace)
+    private void StandAside(Layer layer, Attributes trace, bool isCrowded)
     {
-        double[] places = [.. panel.Layers.SelectMany(other => other.Occupies.Distinct())];
-        bool crowded = places.Distinct().Count() < places.Length;
-        string type = (string)trace["type"];
-        if (type == "scatter" && !panel.X.HoldsCategories)
-            return;
-        trace["offsetgroup"] = crowded ? layer.Name ?? $"{layer.Color}" : "all";
-        layout[type + "mode"] = "group";
+        trace["offsetgroup"] = isCrowded ? layer.Group : "all";
+        layout[(string)trace["type"] + "mode"] = "group";
+    }
+
+    // plotly.js can group points itself, but then stretches every y axis of the figure to zero.
+    private static void SpreadPoints(Figure panel, Layer layer, Attributes trace)
+    {
+        List<string> groups = [.. panel.Layers.Where(other => other.IsPoints).Select(other => other.Group).Distinct()];
+        double shift = 0.5 * (((groups.IndexOf(layer.Group) + 0.5) / groups.Count) - 0.5);
+        trace["x"] = panel.X.Encode([.. layer.Occupies.Select(place => place + shift)]);
+        trace["hovertext"] = layer.Occupies
+            .Select(place => double.IsNaN(place) ? "" : Attributes.Text(panel.X.Names[(int)place])).ToArray();
+        trace["hoverinfo"] = "y+text+name";
     }
 
     private (double[] Across, double[] Up) Domain(int index)
@@ -207,7 +232,6 @@ internal sealed class FigureLayout
         };
         layout["paper_bgcolor"] = layout["plot_bgcolor"] = "white";
         layout["modebar"] = new { remove = UnusedButtons };
-        layout["scattergap"] = 0.55;
         layout["shapes"] = shapes;
         layout["annotations"] = annotations;
     }

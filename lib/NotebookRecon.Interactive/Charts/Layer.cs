@@ -8,6 +8,12 @@ internal sealed record Layer(string? Name, Hue? Color, Func<Hue, Attributes> Dra
 
     /// <summary>The places along x at which this trace must stand beside, not on top of, others of its kind.</summary>
     public IReadOnlyList<double> Occupies { get; init; } = [];
+
+    /// <summary>Whether what stands at those places is points, rather than bars or boxes.</summary>
+    public bool IsPoints { get; init; }
+
+    /// <summary>Traces of one group stand at the same offset.</summary>
+    public string Group => Name ?? $"{Color}";
 }
 
 /// <summary>An object of plotly.js's figure schema.</summary>

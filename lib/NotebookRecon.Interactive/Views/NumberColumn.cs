@@ -14,6 +14,10 @@ internal static class NumberColumn
         if (sizes.Length == 0 || sizes[^1] is >= 1e9 or < 1e-3)
             return value => Phrase.Number(value, 4);
 
+        // Quantities of quite different sizes, such as a model's parameters, each keep their own digits.
+        if (sizes[(sizes.Length - 1) / 5] < sizes[^1] / 200)
+            return value => Phrase.Number(value, Math.Abs(value) < 1e-12 * sizes[^1] ? 1 : Math.Abs(value) < 1 ? 4 : 5);
+
         // Four digits for the largest (five from 100 up), three for a typical one, and two for their spread.
         int decimals = DecimalsFor(sizes[^1], sizes[^1] >= 100 ? 5 : 4), most = DecimalsFor(sizes[^1], 6);
         double typical = sizes[(sizes.Length - 1) / 2], spread = values.Max() - values.Min();
@@ -31,7 +35,7 @@ internal static class NumberColumn
     }
 
     private static bool LosesItsDigits(double value, int decimals) =>
-        Math.Abs(Math.Round(value, decimals) - value) > 0.2 * Math.Abs(value);
+        Math.Abs(Math.Round(value, decimals) - value) > 0.03 * Math.Abs(value);
 
     private static int DecimalsFor(double size, int digits) =>
         Math.Clamp(digits - 1 - (int)Math.Floor(Math.Log10(size)), 0, 15);

@@ -66,6 +66,7 @@ public sealed class ViewTests
 
     [Theory]
     [InlineData(new[] { 100.2233333, 35.7233333 }, "100.22 35.72")]
+    [InlineData(new[] { -0.000851, 0.00449, 1.7052, 312.25 }, "-0.000851 0.00449 1.7052 312.25")]
     [InlineData(new[] { 1.0, 20.0 }, "1 20")]
     [InlineData(new[] { 1e6, 1e-6 }, "1000000 1e-06")]
     [InlineData(new[] { 1000.0011, 1000.0024 }, "1000.0011 1000.0024")]

@@ -21,7 +21,8 @@ public sealed class PageTests : IDisposable
             Show.All(BalanceModel.Parse("a = b").Reconcile([new Meter("a", 1, 1), new Meter(s, 2, 1)]));
             Show.Text($"{s}");
             Check.That(true, s);
-            Study.Run(s, 1, seed => seed);
+            Study.Run("finished", 1, seed => seed);
+            try { Study.Run<int>(s, 1, seed => throw new Exception()); } catch { }
             Console.Write(s);
             new Figure(s, s, s).Bars([s], [1.0], s).HorizontalLine(0.5, s)
             """));
@@ -31,7 +32,7 @@ public sealed class PageTests : IDisposable
         OpenedPage page = await OpenedPage.OpenAsync(browser, folder.PathOf("text.html"));
 
         Assert.Empty(page.Problems);
-        Assert.Equal(0, await page.CountAsync("#live, b"));
+        Assert.Equal(0, await page.CountAsync("#live, b, progress, .output:empty"));
         Assert.Equal(7, (await page.TextsAsync("caption, th, td")).Count(cell => cell == Text));
         Assert.Equal([Text, Text, Text, Text], await page.TextsAsync(".output > svg text"));
         Assert.Equal(6, (await page.TextsAsync(".chart text")).Count(label => label == Text));
@@ -58,6 +59,22 @@ public sealed class PageTests : IDisposable
         Assert.Equal([Text, Text], await page.TextsAsync("head title, h1"));
 
         static Figure Blank() => new("Title", "x", "y");
+    }
+
+    [BrowserFact]
+    public async Task Error_bars_stand_side_by_side_on_an_axis_that_fits_them()
+    {
+        Figure figure = new Figure("Title", "Meter", "Flow")
+            .ErrorBars(["F1", "F2"], [100, 102], [1, 1], "read").ErrorBars(["F1", "F2"], [101, 101], [1, 1], "fitted");
+        folder.Write("report.html", Cli.Page.Report("Report", figure));
+
+        await using IBrowser browser = await InstalledBrowser.LaunchAsync();
+        OpenedPage page = await OpenedPage.OpenAsync(browser, folder.PathOf("report.html"));
+
+        Assert.Equal(["F1", "F2"], await page.TextsAsync(".xtick text"));
+        Assert.DoesNotContain("0", await page.TextsAsync(".ytick text"));
+        Assert.Equal(4, await page.Page.EvaluateExpressionAsync<int>(
+            "new Set([...document.querySelectorAll('.trace .point')].map(p => p.getBoundingClientRect().x)).size"));
     }
 
     [BrowserFact]
