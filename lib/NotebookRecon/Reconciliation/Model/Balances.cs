@@ -8,6 +8,8 @@ namespace NotebookRecon;
 /// <param name="Leaks">The columns of possible leaks, which are held at zero until one is accused.</param>
 internal sealed record Balances(string[] Names, Dictionary<string, int> Columns, string[] Labels, SparseConstraints Constraints, int[] Leaks)
 {
+    public static string LeakName(string place) => $"leak at {place}";
+
     /// <summary>Collects equations. Linear ones go straight into the matrix, and only the others are differentiated.</summary>
     public sealed class Builder(int capacity = 0)
     {
@@ -30,7 +32,7 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
         /// <summary>Adds the variable of a leak, or returns null if the model has one of that name itself.</summary>
         public string? AddLeak(string place)
         {
-            string name = $"leak at {place}";
+            string name = LeakName(place);
             if (columns.ContainsKey(name))
                 return null;
             leaks.Add(Column(name));
