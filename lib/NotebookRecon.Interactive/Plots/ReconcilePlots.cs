@@ -50,7 +50,7 @@ public static class ReconcilePlots
         if (tags.Length == 0)
             return tests;
         Figure map = new Figure("Measurement tests", label, "Meter").Height(Math.Max(120, 16 * tags.Length));
-        map.HeatMap(periods, tags, (period, tag) => Saturated(history.Periods[period], tags[tag]), "|z|, up to 10");
+        map.HeatMap(periods, tags, (tag, period) => Saturated(history.Periods[period], tags[tag]), "|z|, up to 10", (0, 10));
         return Figure.Grid($"Reconciliation by {history.Setup.Method}", 1, tests, map);
 
         static double Saturated(ReconcileResult? period, string tag) => Math.Min(Math.Abs(period?[tag].Z ?? double.NaN), 10);

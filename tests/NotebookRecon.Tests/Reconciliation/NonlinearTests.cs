@@ -109,23 +109,24 @@ public class NonlinearTests
     }
 
     [Fact]
-    public void Splitters_and_sums_hold_and_make_the_whole_plant_observable()
+    public void Splitters_and_sums_hold_and_count_as_checks()
     {
         BalanceModel full = SyngasPlant.Model.WithSplitters(SyngasPlant.Splitters).WithGradesSummingTo(100);
         ReconcileResult[] runs = [.. Enumerable.Range(0, 60).Select(seed => full.Reconcile(SyngasPlant.Measure(seed)))];
 
-        Assert.Contains(SyngasPlant.Model.Reconcile(SyngasPlant.Measure(0)).Values, value => value.Class == VariableClass.Unobservable);
         Assert.All(runs, run =>
         {
             Assert.DoesNotContain(run.Values, value => value.Class == VariableClass.Unobservable);
             Assert.Equal(run["S14.CH4"].Value, run["S24.CH4"].Value, 1e-9);
             Assert.Equal(100, run.Values.Where(value => value.Name.StartsWith("S29.", StringComparison.Ordinal)).Sum(value => value.Value), 1e-8);
-            Assert.Equal(run["S16"].Value * run["S16.N2"].Value, new[] { "S7", "S19", "S21", "S27" }.Sum(stream => run[stream].Value * run[$"{stream}.N2"].Value), 1e-4);
+            Assert.Equal(run["S16"].Value * run["S16.CH4"].Value, new[] { "S7", "S19", "S21" }.Sum(stream => run[stream].Value * run[$"{stream}.CH4"].Value), 1e-4);
         });
 
-        // 122 readings, less 1 + 4 free numbers for the feed, 5 for each of 6 separators, and 1 for each of 7 splits.
-        Assert.All(runs, run => Assert.Equal(80, run.GlobalTest.DegreesOfFreedom));
-        Assert.Equal(80, runs.Average(run => run.GlobalTest.Statistic), 5.0);
+        Assert.Contains(SyngasPlant.Model.Reconcile(SyngasPlant.Measure(0)).Notes, note => note.Contains("N1 and N13") && note.Contains("WithSplitters"));
+
+        // 122 readings, less 5 free numbers for the feed, 5 for each of 7 separators, and 1 for each of 7 splits.
+        Assert.All(runs, run => Assert.Equal(75, run.GlobalTest.DegreesOfFreedom));
+        Assert.Equal(75, runs.Average(run => run.GlobalTest.Statistic), 5.0);
     }
 
     [Theory]

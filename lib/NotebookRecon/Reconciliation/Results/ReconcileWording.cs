@@ -59,10 +59,27 @@ internal static class ReconcileWording
             yield return $"No other meter checks {alone}, so a fault there would go unseen.";
         if (Names(value => value.IsOnBound) is { Length: > 0 } bounded)
             yield return $"On a bound: {bounded}.";
+        if (LikelySplitters(result).ToArray() is { Length: > 0 } splitters)
+            yield return $"The grades around {Phrase.List(splitters)} are equal within their noise, so they cannot give the unmeasured flows there. If these units only divide a stream, say so with WithSplitters.";
         if (Enumerable.Range(0, snapshot.Count).Where(snapshot.IsRelativeZero).Select(j => snapshot.Setup.Names[j]).ToArray() is { Length: > 0 } zeros)
             yield return $"A sigma in per cent of a zero reading is zero, so {Phrase.List(zeros)} cannot be adjusted, only set aside. Give an absolute sigma if that is not meant.";
 
         string Names(Func<ReconciledValue, bool> test) => Phrase.List(result.Values.Where(test).Select(value => value.Name), 20);
+    }
+
+    // Left as an ordinary unit, a splitter's unmeasured split would be read from the noise of its assays.
+    private static IEnumerable<string> LikelySplitters(ReconcileResult result)
+    {
+        if (result.Model.Flowsheet is not { Components: [_, ..] components } flowsheet)
+            return [];
+        return flowsheet.Units
+            .Where(unit => unit.Value is { Inlets.Count: 1, Outlets.Count: > 1 } && !flowsheet.Splitters.Contains(unit.Key))
+            .Where(unit => unit.Value.Inlets.Concat(unit.Value.Outlets).Count(stream => double.IsNaN(result[flowsheet.Streams[stream].Stream].Reading)) > 1)
+            .Where(unit => unit.Value.Outlets.All(outlet => components.All(component => Agree(Grade(unit.Value.Inlets[0], component), Grade(outlet, component)))))
+            .Select(unit => unit.Key);
+
+        ReconciledValue Grade(int stream, string component) => result[Flowsheet.GradeTag(flowsheet.Streams[stream].Stream, component)];
+        static bool Agree(ReconciledValue a, ReconciledValue b) => Math.Abs(a.Reading - b.Reading) <= 3.5 * double.Hypot(a.ReadingSigma, b.ReadingSigma);
     }
 
     private static string WithZ(IEnumerable<ReconciledValue> values, int most) =>

@@ -57,7 +57,7 @@ internal sealed class HistoryRun
             throw first is SolveException failed ? new SolveException(failed.Reason, message) : new InputException(message, first);
         }
 
-        return new HistoryResult(setup, history, periods, [.. errors.Select(error => error?.Message)], [.. Describe()]);
+        return new HistoryResult(setup, history, periods, [.. errors.Select(error => error?.Message)], [.. Table.NotesOf(history), .. Describe()]);
     }
 
     private ReconcileResult ReconcileRow(int i)

@@ -48,21 +48,40 @@ internal sealed class SnapshotSolver
     {
         RequireScale();
         var starts = new StartingPoints(Snapshot);
-        (double[] Start, SparseSolution Solution)? first = null;
+        (double[] Start, SparseSolution Solution, double ChiSquare)? best = null;
         foreach (double[] start in starts.Candidates())
         {
             SparseSolution solution = Solve(Snapshot.Problem, start);
-            if (solution.Converged || alternating is not null)
+            double chiSquare = solution.Converged ? Snapshot.Problem.ChiSquare(solution.Point) : double.PositiveInfinity;
+            if (alternating is not null || (solution.Converged && (!starts.HasGuesses || IsPlausible(solution, chiSquare))))
                 return (start, solution);
 
             // No other start can help when the linear equations and the bounds clash on their own.
-            if (first is null && starts.LinearPart is { Termination: Termination.Infeasible } clash && Snapshot.Problem.Softness is null)
+            if (best is null && !solution.Converged && starts.LinearPart is { Termination: Termination.Infeasible } clash && Snapshot.Problem.Softness is null)
                 throw new SolveFailure(Snapshot).Contradiction(clash);
-            if (first is null or { Solution.Termination: Termination.NotFinite })
-                first = (start, solution);
+
+            // A large χ² is a gross error or a poor local minimum. Two starts that agree on it settle the matter.
+            if (best is { } earlier && Math.Abs(chiSquare - earlier.ChiSquare) < 1e-6 * chiSquare && !HasFlatVariable(solution))
+                break;
+            if (best is not { Solution.Termination: not Termination.NotFinite } leader || chiSquare < leader.ChiSquare * (1 - 1e-6))
+                best = (start, solution, chiSquare);
         }
 
-        return first.GetValueOrDefault();
+        return (best.GetValueOrDefault().Start, best.GetValueOrDefault().Solution);
+    }
+
+    private bool IsPlausible(SparseSolution solution, double chiSquare)
+    {
+        int checks = new Checks(Snapshot.Problem, solution.At, solution.Bounds, solution.Projection).Projection.Redundancy;
+        return checks == 0 ? chiSquare < 1e-6 : new GlobalTest(chiSquare, checks, significance: 0.01).Passed;
+    }
+
+    // A guess so far out that its equation has no slope left looks like a minimum from every start near it.
+    private bool HasFlatVariable(SparseSolution solution)
+    {
+        SparseRows byColumn = solution.At.Jacobian.Transpose();
+        return Enumerable.Range(0, Snapshot.Count).Any(j =>
+            Snapshot.Problem.IsFree(j) && byColumn.ValuesOf(j) is { Length: > 0 } slopes && Householder.Norm(slopes) < 1e-100);
     }
 
     private void RequireScale()

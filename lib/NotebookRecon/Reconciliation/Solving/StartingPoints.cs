@@ -4,12 +4,14 @@ namespace NotebookRecon;
 
 /// <summary>
 /// Where to start a nonlinear solve. Readings and the user's starts are taken as they are, the linear equations give
-/// what they can, and the rest is guessed: first from variables of the same kind, then at random.
+/// what they can, and the rest is guessed: from variables of the same kind, then by orders of magnitude and at random.
 /// </summary>
 internal sealed class StartingPoints
 {
     private const int MostAttempts = 12;
     private const int MostRepairs = 300;
+
+    private static readonly double[] Ladder = [1, 30, 1000, 0.01, -1, 1e6];
 
     private readonly Snapshot snapshot;
     private readonly SparseProblem problem;
@@ -34,18 +36,28 @@ internal sealed class StartingPoints
     /// <summary>The solution of the linear equations alone.</summary>
     public SparseSolution LinearPart => linearPart.Value;
 
+    /// <summary>Whether any variable has to be guessed.</summary>
+    public bool HasGuesses => Unknown().Length > 0;
+
     public IEnumerable<double[]> Candidates()
     {
         int[] unknown = Unknown();
+        (double[] kinds, double[] neighbours) = unknown.Length == 0 ? ([], []) : (KindMedians(), NeighbourSizes());
         for (int attempt = 0; attempt < (unknown.Length > 0 ? MostAttempts : 3); attempt++)
         {
-            double[] point = [.. known], guesses = unknown.Length == 0 ? [] : attempt % 2 == 0 ? KindMedians() : NeighbourSizes();
+            double[] point = [.. known];
             foreach (int j in unknown)
             {
                 // Even the first guesses differ a little, since equal grades would hide what they say about the flows.
-                double spread = attempt < 2 ? 0.02 : 0.5 * attempt, draw = Draw(j, attempt);
-                double sign = attempt >= MostAttempts - 3 && Draw(j, -attempt) < 0 ? -1 : 1;
-                point[j] = Inside(j, sign * (attempt == 2 ? 1 : guesses[j]) * Math.Exp(spread * draw), draw);
+                double draw = Draw(j, attempt), guess = Math.Exp(0.02 * draw) * attempt switch
+                {
+                    0 => kinds[j],
+                    1 => kinds[j] * Math.Exp(draw),
+                    2 => neighbours[j],
+                    _ when attempt - 3 < Ladder.Length => Ladder[attempt - 3],
+                    _ => neighbours[j] * Math.Exp(3 * draw) * Math.Sign(Draw(j, -attempt) + 0.4),
+                };
+                point[j] = Inside(j, guess, draw);
             }
 
             // A reading can sit where its equation has no slope, or on the edge of a function's domain.

@@ -28,6 +28,9 @@ internal sealed class Projection
     /// <summary>The number of independent checks on the readings.</summary>
     public int Redundancy => redundant.Factor.Rank;
 
+    /// <summary>Whether a solve loses enough digits to be worth a second one on its residual.</summary>
+    public bool NeedsRefinement => redundant.Factor.Condition > 1e3;
+
     /// <summary>Independent equations among the variables that are not free, each scaled to unit variance.</summary>
     public SparseRows Basis => redundant.Basis;
 

@@ -10,7 +10,7 @@ internal sealed class SequentialProjection(SparseProblem problem)
 {
     // In sigmas of the readings.
     private const double StepTolerance = 1e-7;
-    private const int MostHalvings = 40;
+    private const int MostHalvings = 60;
     private const int MostRelaxedSteps = 25;
 
     private readonly AndersonMixer mixer = new([.. problem.Sigmas.Select(sigma => sigma > 0 ? 1 / sigma : 0)]);
@@ -23,7 +23,7 @@ internal sealed class SequentialProjection(SparseProblem problem)
         if (!at.IsFinite)
             return new SparseSolution(Termination.NotFinite, at) { OpenRows = [.. Enumerable.Range(0, at.Residuals.Length).Where(row => !at.IsFiniteAt(row))] };
 
-        for (int iteration = 1, relaxedSteps = 0; ; iteration++)
+        for (int iteration = 1, relaxedSteps = 0, trustedSteps = 0; ; iteration++)
         {
             Projection projection = problem.Project(at.Jacobian);
             (double[] goal, double share, Bound[] bounds) = Aim(at, projection);
@@ -39,9 +39,13 @@ internal sealed class SequentialProjection(SparseProblem problem)
             Linearisation? next = Advance(at, goal, share, projection, bounds);
             if (next is null)
             {
-                // This close to the optimum, rounding can hide the merit's last fall.
+                // This close to the optimum, rounding can hide the merit's last fall, so the step is taken on trust.
                 open = at.OpenRows(Closure * 10, projection.Scales);
-                return Outcome(open.Length == 0 && distance <= 1e-3 ? Termination.Converged : share < 1 ? Termination.Infeasible : Termination.Stalled);
+                if (open.Length == 0 && distance <= 1e-3)
+                    return Outcome(Termination.Converged);
+                next = Evaluate(goal, projection.Scales);
+                if (distance > 1e-3 || !next.IsFinite || ++trustedSteps > 3)
+                    return Outcome(share < 1 ? Termination.Infeasible : Termination.Stalled);
             }
 
             at = next;
@@ -73,6 +77,8 @@ internal sealed class SequentialProjection(SparseProblem problem)
         for (double share = 1; share > 1e-6; share /= 4)
         {
             double[] goal = Move(origin, 1, projection.Solve(at.SideFrom(origin, share)));
+            if (projection.NeedsRefinement)
+                Vectors.AddScaled(goal, 1, projection.Solve(at.SideFrom(goal, share)));
             if (enforcer.Enforce(goal) == Termination.Converged)
                 return (goal, share, clash ?? enforcer.Bounds);
             clash ??= enforcer.Bounds;
@@ -95,7 +101,7 @@ internal sealed class SequentialProjection(SparseProblem problem)
 
         double[] step = Move(goal, -1, at.Point);
         double length = 1;
-        for (int halving = 0; halving < MostHalvings && Array.Exists(step, change => change != 0); halving++, length /= 2)
+        for (int halving = 0; halving < MostHalvings && Array.Exists(step, change => change != 0); halving++, length /= halving < 20 ? 2 : 16)
         {
             if (Accept(halving == 0 ? goal : Move(at.Point, length, step), merit - 0.1 * length * promised + (halving == 0 ? rounding : 0), length) is { } next)
                 return next.Point.AsSpan().SequenceEqual(at.Point) ? null : next;
@@ -111,13 +117,19 @@ internal sealed class SequentialProjection(SparseProblem problem)
                 return null;
             if (Merit(trial) <= highestMerit)
                 return trial;
-            double[] corrected = Move(trial.Point, -1, projection.Solve(Move(trial.Residuals, share * length - 1, at.Residuals)));
+            double[] correction = projection.Solve(Move(trial.Residuals, share * length - 1, at.Residuals));
+            if (!(Size(correction, projection.Scales) < Size(Move(trial.Point, -1, at.Point), projection.Scales)))
+                return null;
+            double[] corrected = Move(trial.Point, -1, correction);
             if (bounds.Length > 0)
                 new BoundEnforcer(Pinned(bounds, trial.Point), projection).Enforce(corrected);
             trial = Evaluate(corrected, projection.Scales);
             return trial.IsFinite && Merit(trial) <= highestMerit ? trial : null;
         }
     }
+
+    private static double Size(double[] change, double[] scales) =>
+        change.Zip(scales, (entry, scale) => scale > 0 ? Math.Abs(entry) / scale : 0).Max();
 
     private SparseProblem Pinned(Bound[] bounds, double[] point)
     {
@@ -127,12 +139,13 @@ internal sealed class SequentialProjection(SparseProblem problem)
         return problem with { Lower = lower, Upper = upper };
     }
 
-    // A flow that is zero but for rounding would otherwise make its grades look observable.
+    // A flow that is zero but for rounding would otherwise make its grades look observable. The scale of a variable
+    // that only nonlinear equations hold says nothing about rounding, since it is huge wherever they are flat.
     private Linearisation Evaluate(double[] point, double[] scales)
     {
         for (int column = 0; column < point.Length; column++)
         {
-            if (Math.Abs(point[column]) < 1e-12 * scales[column])
+            if (Math.Abs(point[column]) < 1e-12 * scales[column] && (problem.IsMeasured(column) || problem.Constraints.IsInLinearRow(column)))
                 point[column] = 0;
         }
 

@@ -7,9 +7,14 @@ namespace NotebookRecon;
 /// <param name="Evaluator">For each nonlinear row in turn, its residual and then its entries of the Jacobian.</param>
 internal sealed record SparseConstraints(SparseRows Pattern, double[] Offsets, int[] NonlinearRows, Evaluator? Evaluator)
 {
+    private readonly Lazy<HashSet<int>> linearColumns = new(() => [.. Pattern.Columns.Where((_, at) => Pattern.Values[at] != 0)]);
+
     public FactorPattern.Cache Patterns { get; } = new();
 
     public bool IsLinear => NonlinearRows.Length == 0;
+
+    /// <summary>Whether a variable is in one of the model's own linear equations.</summary>
+    public bool IsInLinearRow(int column) => linearColumns.Value.Contains(column);
 
     /// <summary>These equations and further linear ones, over as many variables or more.</summary>
     public SparseConstraints Extend(int columnCount, IEnumerable<(IEnumerable<(int Column, double Value)> Terms, double Offset)> rows)

@@ -13,7 +13,10 @@ internal static class SparseLeastSquares
     {
         if (problem.Softness is { } softness)
             return new SoftBounds(problem, softness).Solve(start, mostIterations);
-        return problem.Constraints.IsLinear ? SolveLinear(problem, start) : new SequentialProjection(problem).Run(start, mostIterations);
+        if (problem.Constraints.IsLinear)
+            return SolveLinear(problem, start);
+        SparseSolution solution = new SequentialProjection(problem).Run(start, mostIterations);
+        return solution.Converged ? solution : WithVanishingFactorsAtZero(problem, solution, mostIterations) ?? solution;
     }
 
     /// <summary>A point nearer the solution, for a caller that changes the problem between steps; null if none is found.</summary>
@@ -47,5 +50,25 @@ internal static class SparseLeastSquares
         double[] moved = [.. point];
         Vectors.AddScaled(moved, factor, step);
         return moved;
+    }
+
+    // When a flow tends to zero and its grade is unmeasured, χ² falls for ever as the grade runs off to infinity.
+    // The answer that means something has the flow at zero, and says nothing of the grade.
+    private static SparseSolution? WithVanishingFactorsAtZero(SparseProblem problem, SparseSolution failed, int mostIterations)
+    {
+        if (failed is not { Termination: Termination.IterationLimit or Termination.Stalled, Projection.Scales: var scales })
+            return null;
+        SparseRows pattern = problem.Constraints.Pattern;
+        int[] vanishing = [.. problem.Constraints.NonlinearRows
+            .Select(row => pattern.ColumnsOf(row).ToArray())
+            .Where(columns => Array.Exists(columns, problem.IsFree))
+            .SelectMany(columns => columns)
+            .Where(j => Math.Abs(failed.Point[j]) < 0.05 * scales[j] && problem.Constraints.IsInLinearRow(j) && problem.Lower[j] <= 0 && problem.Upper[j] >= 0)];
+        if (vanishing.Length == 0)
+            return null;
+        SparseProblem pinned = problem with { Lower = [.. problem.Lower], Upper = [.. problem.Upper] };
+        foreach (int column in vanishing)
+            pinned.Lower[column] = pinned.Upper[column] = 0;
+        return new SequentialProjection(pinned).Run(failed.Point, mostIterations) is { Converged: true } solution ? solution : null;
     }
 }
