@@ -43,7 +43,7 @@ internal sealed class EquationParser
     {
         ArgumentNullException.ThrowIfNull(text);
         List<Equation> equations = [];
-        using var lines = new StringReader(text.TrimStart('\uFEFF'));
+        using var lines = new StringReader(TextFile.Compose(text).TrimStart('\uFEFF'));
         for (int number = 1; lines.ReadLine() is { } line; number++)
         {
             var parser = new EquationParser(line, number, source);
@@ -62,7 +62,7 @@ internal sealed class EquationParser
     public static Expression ParseExpression(string text, string? source = null)
     {
         ArgumentNullException.ThrowIfNull(text);
-        return new EquationParser(text.ReplaceLineEndings(" "), 1, source).ParseToEnd();
+        return new EquationParser(TextFile.Compose(text).ReplaceLineEndings(" "), 1, source).ParseToEnd();
     }
 
     private Relation ParseRelation()

@@ -15,7 +15,7 @@ public sealed partial class BalanceModel
     /// <exception cref="SolveException">Nonlinear balances could not be closed.</exception>
     public ReconcileResult Reconcile(IEnumerable<Meter> meters, Method? method = null, ReconcileOptions? options = null)
     {
-        var setup = new ReconcileSetup(this, [.. meters], method ?? Method.LeastSquares(), options ?? new());
+        var setup = new ReconcileSetup(this, [.. meters], method ?? Method.LeastSquares(), options ?? new(), Table.NotesOf(meters));
         if (setup.Options.Sigmas is not null)
             throw new InputException("ReconcileOptions.Sigmas gives a sigma for each row of a history. For one set of readings, put the sigmas in the meters.");
         return setup.Reconcile(
@@ -32,5 +32,5 @@ public sealed partial class BalanceModel
     /// <param name="method">How to treat gross errors; by default, least squares.</param>
     /// <param name="options">Correlations, sigmas that vary by row, and other settings.</param>
     public HistoryResult Reconcile(Frame<int, string> history, IEnumerable<Meter> meters, Method? method = null, ReconcileOptions? options = null) =>
-        new HistoryRun(this, history, [.. meters], method ?? Method.LeastSquares(), options ?? new()).Run();
+        new HistoryRun(this, history, meters, method ?? Method.LeastSquares(), options ?? new()).Run();
 }

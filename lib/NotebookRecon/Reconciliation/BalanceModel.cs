@@ -15,8 +15,6 @@ public sealed partial class BalanceModel
 
     private BalanceModel(Flowsheet? flowsheet, Equation[] equations, string[]? variableOrder = null)
     {
-        if (flowsheet is null && equations.Length == 0)
-            throw new InputException("The model has no equation. Write one a line, such as F1 = F2 + F3.");
         (Flowsheet, this.equations) = (flowsheet, equations);
         Compiled = Compile(variableOrder ?? [], leaks: false);
         withLeaks = new(() => Compile(variableOrder ?? [], leaks: true));
@@ -44,13 +42,9 @@ public sealed partial class BalanceModel
     /// <summary>Reads a stream table (<c>stream,from,to</c>) or a file of equations, whichever the file holds.</summary>
     /// <param name="path">The file.</param>
     /// <param name="options">What settles an ambiguous file.</param>
-    public static BalanceModel Read(string path, TableOptions? options = null)
-    {
-        if (Connection.TryRead(path, options) is { } streams)
-            return FromStreams(streams);
-        IReadOnlyList<Equation> equations = EquationParser.Parse(TextFile.Read(path, options), path);
-        return equations.Count > 0 ? new(null, [.. equations]) : throw new InputException($"{path} holds neither a stream table nor an equation.");
-    }
+    public static BalanceModel Read(string path, TableOptions? options = null) => Connection.TryRead(path, options) is { } streams
+        ? FromStreams(streams)
+        : new(null, [.. EquationParser.Parse(TextFile.Read(path, options), path)]);
 
     /// <summary>Parses equations, one a line, such as <c>F1 = F2 + F3</c>.</summary>
     public static BalanceModel Parse(string equations) => new(null, [.. EquationParser.Parse(equations)]);
@@ -68,6 +62,8 @@ public sealed partial class BalanceModel
     {
         if (variables.Count != matrix.ColumnCount || variables.Distinct().Count() != variables.Count)
             throw new InputException($"The matrix needs {Phrase.Count(matrix.ColumnCount, "distinct name")}, one for each column, but got {Phrase.List(variables)}.");
+        if (matrix.RowCount == 0)
+            throw new InputException("The matrix has no rows, and so no balance.");
         return new(null, [.. matrix.EnumerateRows().Select(RowEquation)], [.. variables]);
 
         Equation RowEquation(Vector<double> row, int index)

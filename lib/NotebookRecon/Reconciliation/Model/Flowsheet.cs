@@ -7,7 +7,7 @@ internal sealed record Flowsheet
 {
     public Flowsheet(IEnumerable<Connection> streams)
     {
-        Streams = [.. streams];
+        (Streams, FileNotes) = ([.. streams], Table.NotesOf(streams));
         StreamNames = new HashSet<string>(Streams.Length);
         for (int i = 0; i < Streams.Length; i++)
         {
@@ -24,6 +24,9 @@ internal sealed record Flowsheet
     }
 
     public Connection[] Streams { get; }
+
+    /// <summary>What the reader of the stream table had to say.</summary>
+    public IReadOnlyList<string> FileNotes { get; }
 
     public HashSet<string> StreamNames { get; }
 

@@ -12,19 +12,20 @@ internal sealed class HistoryRun
     // By variable; null where the frame has no such column.
     private readonly double[]?[] readings, sigmas;
 
-    public HistoryRun(BalanceModel model, Frame<int, string> history, Meter[] meters, Method method, ReconcileOptions options)
+    public HistoryRun(BalanceModel model, Frame<int, string> history, IEnumerable<Meter> given, Method method, ReconcileOptions options)
     {
+        Meter[] meters = [.. given];
         (this.history, rows) = (history, [.. history.RowKeys]);
         if (rows.Length == 0)
             throw new InputException("The history has no rows.");
-        if (options.Sigmas is { } given && !given.RowKeys.SequenceEqual(rows))
-            throw new InputException($"The frame of sigmas must have the history's rows, but it has {Phrase.Count(given.RowCount, "row")} for the history's {rows.Length:D}, or other row numbers.");
+        if (options.Sigmas is { } frame && !frame.RowKeys.SequenceEqual(rows))
+            throw new InputException($"The frame of sigmas must have the history's rows, but it has {Phrase.Count(frame.RowCount, "row")} for the history's {rows.Length:D}, or other row numbers.");
 
         // A tag that has its sigmas in the frame needs no meter.
         HashSet<string> columns = [.. history.ColumnKeys], withSigmas = [.. options.Sigmas?.ColumnKeys ?? []];
         BalanceModel solved = model.ForTags(columns.Concat(meters.Select(meter => meter?.Tag ?? "")).Distinct());
         IEnumerable<string> implied = solved.Variables.Where(withSigmas.Contains).Except(meters.Select(meter => meter?.Tag ?? ""));
-        setup = new ReconcileSetup(model, [.. meters, .. implied.Select(Meter.Unmeasured)], method, options);
+        setup = new ReconcileSetup(model, [.. meters, .. implied.Select(Meter.Unmeasured)], method, options, [.. Table.NotesOf(given), .. Table.NotesOf(history)]);
         if (solved.Variables.Where(name => columns.Contains(name) && (setup.Find(name) < 0 || setup.Meters[setup.Find(name)] is null)).ToArray() is { Length: > 0 } bare)
             throw new InputException($"The history has readings of {Phrase.List(bare)}, but no sigma is given for them. Add a meter for each, or Meter.Unmeasured(tag) to ignore its column.");
 
@@ -57,7 +58,7 @@ internal sealed class HistoryRun
             throw first is SolveException failed ? new SolveException(failed.Reason, message) : new InputException(message, first);
         }
 
-        return new HistoryResult(setup, history, periods, [.. errors.Select(error => error?.Message)], [.. Table.NotesOf(history), .. Describe()]);
+        return new HistoryResult(setup, history, periods, [.. errors.Select(error => error?.Message)], [.. Describe()]);
     }
 
     private ReconcileResult ReconcileRow(int i)

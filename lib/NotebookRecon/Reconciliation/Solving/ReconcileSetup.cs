@@ -11,7 +11,7 @@ internal sealed class ReconcileSetup
     private readonly Lazy<List<string>> notes;
     private readonly Lazy<int[]> byName;
 
-    public ReconcileSetup(BalanceModel model, Meter[] meters, Method method, ReconcileOptions options)
+    public ReconcileSetup(BalanceModel model, Meter[] meters, Method method, ReconcileOptions options, IReadOnlyList<string> fileNotes)
     {
         if (Array.FindIndex(meters, meter => string.IsNullOrWhiteSpace(meter?.Tag)) is >= 0 and var nameless)
             throw new InputException($"Meter number {nameless + 1} has no tag.");
@@ -42,7 +42,7 @@ internal sealed class ReconcileSetup
         IsLeak = new bool[Names.Length];
         Array.ForEach(Balances.Leaks, column => IsLeak[column] = true);
         Correlations = options.Correlations.Count == 0 ? null : new CorrelatedErrors(options.Correlations, this);
-        notes = new(() => [.. DescribeModel()]);
+        notes = new(() => [.. Model.Flowsheet?.FileNotes ?? [], .. fileNotes, .. Table.NotesOf(options.Correlations), .. DescribeModel()]);
         byName = new(() => [.. Enumerable.Range(0, Names.Length).OrderBy(column => Names[column], StringComparer.Ordinal)]);
     }
 

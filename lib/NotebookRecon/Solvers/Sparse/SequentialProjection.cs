@@ -12,6 +12,7 @@ internal sealed class SequentialProjection(SparseProblem problem)
     private const double StepTolerance = 1e-7;
     private const int MostHalvings = 60;
     private const int MostRelaxedSteps = 25;
+    private const int MostTrustedSteps = 10;
 
     private readonly AndersonMixer mixer = new([.. problem.Sigmas.Select(sigma => sigma > 0 ? 1 / sigma : 0)]);
     private double[] rowScales = [];
@@ -36,16 +37,13 @@ internal sealed class SequentialProjection(SparseProblem problem)
             if (iteration >= mostIterations)
                 return Outcome(Termination.IterationLimit);
 
-            Linearisation? next = Advance(at, goal, share, projection, bounds);
-            if (next is null)
+            // Close to the optimum, rounding can hide the merit's last fall, so a tiny step is taken on trust.
+            bool isTiny = share == 1 && Size(Move(goal, -1, at.Point), projection.Scales) <= StepTolerance;
+            Linearisation? next = isTiny ? Evaluate(goal, projection.Scales) : Advance(at, goal, share, projection, bounds);
+            if (next is not { IsFinite: true } || (isTiny && ++trustedSteps > MostTrustedSteps))
             {
-                // This close to the optimum, rounding can hide the merit's last fall, so the step is taken on trust.
                 open = at.OpenRows(Closure * 10, projection.Scales);
-                if (open.Length == 0 && distance <= 1e-3)
-                    return Outcome(Termination.Converged);
-                next = Evaluate(goal, projection.Scales);
-                if (distance > 1e-3 || !next.IsFinite || ++trustedSteps > 3)
-                    return Outcome(share < 1 ? Termination.Infeasible : Termination.Stalled);
+                return Outcome(open.Length == 0 && distance <= 1e-3 ? Termination.Converged : share < 1 ? Termination.Infeasible : Termination.Stalled);
             }
 
             at = next;
@@ -128,8 +126,13 @@ internal sealed class SequentialProjection(SparseProblem problem)
         }
     }
 
-    private static double Size(double[] change, double[] scales) =>
-        change.Zip(scales, (entry, scale) => scale > 0 ? Math.Abs(entry) / scale : 0).Max();
+    private static double Size(double[] change, double[] scales)
+    {
+        double largest = 0;
+        for (int column = 0; column < change.Length; column++)
+            largest = Math.Max(largest, scales[column] > 0 ? Math.Abs(change[column]) / scales[column] : 0);
+        return largest;
+    }
 
     private SparseProblem Pinned(Bound[] bounds, double[] point)
     {
