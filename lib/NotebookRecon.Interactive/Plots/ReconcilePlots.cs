@@ -14,21 +14,26 @@ public static class ReconcilePlots
         ReconciledValue[] all = [.. result.Values.Where(value => value.ReadingSigma > 0)];
         HashSet<string> worst = [.. ReconcileWording.WorstFirst(all).OrderByDescending(value => value.IsSuspect).Take(MostMeters).Select(value => value.Name)];
         ReconciledValue[] meters = Array.FindAll(all, value => worst.Contains(value.Name));
-        string[] tags = Array.ConvertAll(meters, value => value.Name);
-
-        Figure adjustments = new Figure("Adjustments, with each estimate's 95 % interval", "Meter", "(x̂ − y)/σ, in sigmas of the reading")
-            .HorizontalSpan(-Estimate.Coverage95, Estimate.Coverage95, "the reading's 95 % interval")
+        Figure adjustments = new Figure(
+                "Adjustments with their 95 % intervals; the reading's own interval is shaded",
+                "Meter",
+                "(x̂ − y)/σ, in sigmas of the reading")
+            .HorizontalSpan(-Estimate.Coverage95, Estimate.Coverage95)
             .Height(230);
-        Figure tests = new Figure("Measurement tests", "Meter", "|z|, in standard deviations")
-            .HorizontalLine(result.Threshold, "threshold")
+        Figure tests = new Figure("Measurement tests; the threshold is dashed", "Meter", "|z|, in standard deviations")
+            .HorizontalLine(result.Threshold)
             .Height(150);
-        foreach (bool suspect in meters.Any(value => value.IsSuspect) ? [false, true] : new[] { false })
-        {
-            (string name, Hue hue) = suspect ? ("suspect", Hue.Red) : ("not suspect", Hue.Blue);
-            adjustments.ErrorBars(tags, Only(value => value.Adjustment / value.ReadingSigma), Only(value => value.HalfWidth / value.ReadingSigma), name, hue, suspect ? Mark.Diamond : Mark.Dot);
-            tests.Bars(tags, Only(value => Math.Abs(value.Z)), name, hue);
 
-            IEnumerable<double> Only(Func<ReconciledValue, double> figure) => meters.Select(value => value.IsSuspect == suspect ? figure(value) : double.NaN);
+        // An axis orders names as it first meets them, and the suspects must keep their places.
+        foreach (ReconciledValue meter in meters)
+            _ = (adjustments.X.Locate(meter.Name), tests.X.Locate(meter.Name));
+        foreach (IGrouping<bool, ReconciledValue> group in meters.GroupBy(value => value.IsSuspect).OrderBy(group => group.Key))
+        {
+            (string name, Hue hue, Mark mark) = group.Key ? ("suspect", Hue.Red, Mark.Diamond) : ("not suspect", Hue.Blue, Mark.Dot);
+            string[] tags = [.. group.Select(value => value.Name)];
+            IEnumerable<double> halfWidths = group.Select(value => value.HalfWidth / value.ReadingSigma);
+            adjustments.ErrorBars(tags, group.Select(value => value.Adjustment / value.ReadingSigma), halfWidths, name, hue, mark);
+            tests.Bars(tags, group.Select(value => Math.Abs(value.Z)), name, hue);
         }
 
         string shown = meters.Length < all.Length ? $": the {meters.Length} most doubtful of {Phrase.Count(all.Length, "meter")}" : "";

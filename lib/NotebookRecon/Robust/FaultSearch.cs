@@ -6,14 +6,18 @@ internal static class FaultSearch
     // A move must gain this much, so that equivalent explanations do not take turns.
     private const double LeastGain = 1e-7;
     private const int MostSweeps = 50;
+    private const double MostDeepWork = 1e7;
 
     /// <summary>Improves the set until no single addition, removal or exchange would.</summary>
-    public static void Improve(FaultSet set, FaultEvidence evidence)
+    /// <param name="set">The faults so far.</param>
+    /// <param name="evidence">The problem.</param>
+    /// <param name="barred">A fault outside the set that must stay outside; −1 for none.</param>
+    public static void Improve(FaultSet set, FaultEvidence evidence, int barred = -1)
     {
         bool changed = true;
         for (int sweep = 0; changed && sweep < MostSweeps; sweep++)
         {
-            while (Best(set, evidence) is ( >= 0 and var fault, > LeastGain))
+            while (Best(set, evidence, barred) is ( >= 0 and var fault, > LeastGain))
                 set.Add(fault);
 
             // Each member in turn leaves from the front, and it or something better joins at the back.
@@ -23,7 +27,7 @@ internal static class FaultSearch
                 int member = set.Members[0];
                 set.Remove(member);
                 double own = set.Gain(member) - evidence.Price(member);
-                (int rival, double profit) = Best(set, evidence);
+                (int rival, double profit) = Best(set, evidence, barred);
                 bool swaps = profit > own + LeastGain * (1 + 0.01 * Math.Abs(own));
                 if ((swaps ? profit : own) > 0)
                     set.Add(swaps ? rival : member);
@@ -32,8 +36,32 @@ internal static class FaultSearch
         }
     }
 
+    /// <summary>
+    /// Leaves the local minimum that <see cref="Improve"/> ends in, where two or three faults together imitate another:
+    /// it searches again without each member in turn, and keeps what is better. A large set is left as it is.
+    /// </summary>
+    public static void Deepen(FaultSet set, FaultEvidence evidence)
+    {
+        if (Math.Pow(set.Members.Count, 3) * evidence.Scores.Length > MostDeepWork)
+            return;
+        (int[] best, double least) = ([.. set.Members.Order()], set.Objective);
+        for (int next = 0; next < best.Length; next++)
+        {
+            int barred = best[next];
+            if (!set.Members.Contains(barred))
+                continue;
+            set.Remove(barred);
+            Improve(set, evidence, barred);
+            Improve(set, evidence);
+            if (set.Objective < least - 1e-4 - 1e-9 * Math.Abs(least))
+                (best, least, next) = ([.. set.Members.Order()], set.Objective, -1);
+            set.Reset(evidence);
+            Array.ForEach(best, fault => set.Add(fault));
+        }
+    }
+
     /// <summary>The fault whose gain exceeds its price by most, and by how much; −1 when none does.</summary>
-    public static (int Fault, double Profit) Best(FaultSet set, FaultEvidence evidence)
+    public static (int Fault, double Profit) Best(FaultSet set, FaultEvidence evidence, int barred = -1)
     {
         (int best, double largest) = (-1, 0);
         int count = evidence.Scores.Length;
@@ -42,7 +70,7 @@ internal static class FaultSearch
             double gain = set.Gain(fault);
 
             // Of two faults that differ only by rounding, the first in the list wins.
-            if (gain > largest && gain * (1 - 1e-9) - evidence.Price(fault) > largest)
+            if (gain > largest && fault != barred && gain * (1 - 1e-9) - evidence.Price(fault) > largest)
                 (best, largest) = (fault, gain - evidence.Price(fault));
         }
 

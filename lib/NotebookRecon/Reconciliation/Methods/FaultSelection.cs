@@ -74,7 +74,7 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
 
         private int[] Propose(MeterEvidence evidence, int[] accused)
         {
-            price ??= Math.Pow(Checks.Threshold(snapshot.Setup.Options.Significance, evidence.Variables.Length), 2);
+            price ??= evidence.UsualPrice;
             for (int fault = 0; fault < evidence.Variables.Length; fault++)
             {
                 // A leak or a zero reading has no sigma of its own, and takes that of its estimate.
@@ -91,6 +91,7 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
 
             set = SetAtWidths(evidence, accused);
             FaultSearch.Improve(set, evidence);
+            FaultSearch.Deepen(set, evidence);
             return [.. set.Members.Order().Select(fault => evidence.Variables[fault])];
 
             void Widen(int variable, double size) => widths[variable] = Math.Max(ordinaryWidths[variable], Math.Abs(size));

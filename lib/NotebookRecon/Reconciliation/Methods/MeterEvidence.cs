@@ -19,10 +19,14 @@ internal sealed class MeterEvidence : FaultEvidence
         scores = Array.ConvertAll(columns, column => checks.Scores[column]);
         information = Array.ConvertAll(columns, projection.Information);
         (Prices, Ridges) = (new double[columns.Length], new double[columns.Length]);
+        UsualPrice = Math.Pow(Checks.Threshold(snapshot.Setup.Options.Significance, columns.Length, projection.Redundancy), 2);
     }
 
     /// <summary>The variable of each possible fault.</summary>
     public int[] Variables { get; }
+
+    /// <summary>The price at which a fault is accused just when its measurement test fails.</summary>
+    public double UsualPrice { get; }
 
     public double[] Prices { get; }
 

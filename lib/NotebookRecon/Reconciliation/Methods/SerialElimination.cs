@@ -26,7 +26,7 @@ internal sealed class SerialElimination : Method
     private static int Worst(Snapshot snapshot, Checks checks)
     {
         var evidence = new MeterEvidence(snapshot, checks);
-        Array.Fill(evidence.Prices, Math.Pow(Checks.Threshold(snapshot.Setup.Options.Significance, evidence.Variables.Length), 2));
+        Array.Fill(evidence.Prices, evidence.UsualPrice);
         return FaultSearch.Best(evidence.SetOf([]), evidence).Fault is >= 0 and var fault ? evidence.Variables[fault] : -1;
     }
 }

@@ -27,7 +27,7 @@ internal sealed class Assessment
         }
 
         double significance = Snapshot.Setup.Options.Significance;
-        Threshold = Checks.Threshold(significance, z.Count(double.IsFinite));
+        Threshold = Checks.Threshold(significance, z.Count(double.IsFinite), checks.Projection.Redundancy + (outcome.Accused?.Count ?? 0));
         GlobalTest = new GlobalTest(problem.ChiSquare(solution.Point), checks.Projection.Redundancy, significance);
         InitialTest = solution == solver.LeastSquares ? GlobalTest : TestOfAllMeters(solver, significance);
         NodalTests = NodalTesting.Of(Snapshot, solution.Point).AsReadOnly();

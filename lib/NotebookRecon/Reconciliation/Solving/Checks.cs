@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace NotebookRecon;
@@ -40,7 +41,14 @@ internal sealed class Checks
     /// <summary>See <see cref="Projection.Scores"/>.</summary>
     public double[] Scores { get; }
 
-    /// <summary>Šidák's limit: the |z| that any of so many sound tests exceeds with a chance of at most α.</summary>
-    public static double Threshold(double significance, int tests) =>
-        -Normal.InvCDF(0, 1, -MathNet.Numerics.SpecialFunctions.Expm1(MathNet.Numerics.SpecialFunctions.Log1p(-significance) / Math.Max(tests, 1)) / 2);
+    /// <summary>
+    /// A |z| that any of so many sound tests exceeds with a chance of at most α: Šidák's limit, or Scheffé's where the
+    /// tests draw on so few independent checks that it is the lower.
+    /// </summary>
+    public static double Threshold(double significance, int tests, int checks = int.MaxValue)
+    {
+        double sidak = -Normal.InvCDF(0, 1, -SpecialFunctions.Expm1(SpecialFunctions.Log1p(-significance) / Math.Max(tests, 1)) / 2);
+        bool isFew = checks > 0 && checks < sidak * sidak && ChiSquared.CDF(checks, sidak * sidak) > 1 - significance;
+        return isFew ? Math.Sqrt(ChiSquared.InvCDF(checks, 1 - significance)) : sidak;
+    }
 }

@@ -89,12 +89,12 @@ internal sealed class SequentialProjection(SparseProblem problem)
     {
         rowScales = ColumnScales.RowNorms(at.Jacobian, projection.Scales);
         double infeasibility = Infeasibility(at), rise = problem.ChiSquare(goal) - problem.ChiSquare(at.Point);
-        if (rise > 0 && infeasibility > 1e-9)
+        if (rise > 0 && infeasibility > 1e-13)
             penalty = Math.Max(penalty / 2, 2 * rise / (share * infeasibility));
         double merit = Merit(at), promised = Math.Max(penalty * share * infeasibility - rise, 0), rounding = 1e-13 * merit;
 
         // Gauss-Newton ignores curvature, which large adjustments make count; mixing past steps makes up for it.
-        if (mixer.Mix(at.Point, goal) is { } mixed && share == 1 && Accept(mixed, merit - 0.1 * promised + rounding) is { } accelerated)
+        if (mixer.Mix(at.Point, goal) is { } mixed && share == 1 && Accept(mixed, merit - 0.1 * promised + (promised < rounding ? rounding : 0)) is { } accelerated)
             return accelerated;
 
         double[] step = Move(goal, -1, at.Point);
