@@ -13,6 +13,7 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
     // Meters fail more often than pipes, so a leak must fit better than a meter to be preferred.
     private const double LeakSurcharge = 2;
     private const int MostRounds = 10;
+    private const int MostRivals = 6;
 
     internal override bool ConsidersLeaks => leaks;
 
@@ -45,30 +46,49 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
                 Descend(new Proposal([], snapshot.Problem, new SparseSolution(Termination.Stalled, readings), double.PositiveInfinity));
             }
 
-            Proposal best = proposals.Where(proposal => proposal.Solution.Converged).MinBy(proposal => proposal.Objective)
-                ?? Record([], snapshot.Problem, solver.Require(plain));
-            return new MethodOutcome(best.Problem, best.Solution)
+            Proposal best = Best();
+            List<(int Variable, int[] Alternatives)> accused = WithAlternatives(best);
+            if (!snapshot.Problem.Constraints.IsLinear && accused.Count > 1)
             {
-                Accused = best.Accused.Length == 0 ? [] : EvidenceAt(best.Solution, best.Solution.Bounds).WithAlternatives(best.Accused),
-            };
+                // Two faults can imitate one through a product, which shows only when that one is linearised in its turn.
+                foreach (int[] rival in accused.SelectMany(fault => fault.Alternatives.Select(other => Swapped(fault.Variable, other))).Take(MostRivals))
+                    Descend(Solve(rival, best));
+                accused = Best() == best ? accused : WithAlternatives(best = Best());
+            }
+
+            return new MethodOutcome(best.Problem, best.Solution) { Accused = accused };
+
+            int[] Swapped(int leaving, int joining) =>
+                [.. best.Accused.Select(variable => variable == leaving ? joining : variable).OrderBy(j => snapshot.Setup.Names[j], StringComparer.Ordinal)];
+        }
+
+        // Sets that tie but for rounding go to the one found first.
+        private Proposal Best() => proposals.Where(proposal => proposal.Solution.Converged).MinBy(proposal => (float)proposal.Objective)
+            ?? Record([], snapshot.Problem, solver.Require(solver.LeastSquares));
+
+        private List<(int Variable, int[] Alternatives)> WithAlternatives(Proposal proposal) =>
+            proposal.Accused.Length == 0 ? [] : EvidenceAt(proposal.Solution, proposal.Solution.Bounds).WithAlternatives(proposal.Accused);
+
+        // Null for a set that has been tried, or that cannot be solved.
+        private Proposal? Solve(int[] accused, Proposal from)
+        {
+            if (proposals.Exists(proposal => proposal.Accused.SequenceEqual(accused)))
+                return null;
+            SparseProblem problem = snapshot.Without(accused);
+            return Record(accused, problem, solver.Solve(problem, from.Solution.Point)) is { Solution.Converged: true } solved ? solved : null;
         }
 
         private bool IsDraggedFar(SparseSolution plain) => snapshot.Problem.Distance(plain.Point, solver.Start) > Widening;
 
-        private void Descend(Proposal current)
+        private void Descend(Proposal? current)
         {
-            for (int round = 0; round < MostRounds; round++)
+            for (int round = 0; round < MostRounds && current is not null; round++)
             {
                 // The bounds that least squares runs into may be the fault's doing, so the first round ignores them.
                 int[] accused = Propose(EvidenceAt(current.Solution, round == 0 ? [] : current.Solution.Bounds), current.Accused);
                 if (round == 0 && accused.Length == 0 && current.Solution.Bounds.Length > 0)
                     continue;
-                if (proposals.Exists(proposal => proposal.Accused.SequenceEqual(accused)))
-                    return;
-                SparseProblem problem = snapshot.Without(accused);
-                current = Record(accused, problem, solver.Solve(problem, current.Solution.Point));
-                if (!current.Solution.Converged)
-                    return;
+                current = Solve(accused, current);
             }
         }
 
