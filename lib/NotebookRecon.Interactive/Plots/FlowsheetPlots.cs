@@ -27,7 +27,8 @@ public static class FlowsheetPlots
                 stream.From,
                 stream.To,
                 string.Join('\n', [
-                    $"{flow.Name} = {(double.IsNaN(flow.Value) ? "?" : Phrase.Number(flow.Value, 4))}",
+                    flow.Name,
+                    double.IsNaN(flow.Value) ? "?" : Phrase.Number(flow.Value, 4),
                     .. suspects.Select(value => $"{(value == flow ? "" : value.Name + " ")}read {Phrase.Number(value.Reading, 4)}")]),
                 suspects.Length > 0 ? Look.Suspect
                     : Array.Exists(all, value => alternatives.Contains(value.Name)) ? Look.Alternative

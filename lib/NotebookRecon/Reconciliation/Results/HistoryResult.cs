@@ -66,6 +66,9 @@ public sealed class HistoryResult : Result<int>
 
     internal ReconcileSetup Setup { get; }
 
+    /// <summary>What there was to say about the history's gaps and columns.</summary>
+    internal string[] InputNotes => inputNotes;
+
     /// <summary>The history's columns of times and text.</summary>
     internal Frame<int, string> Labels => labels;
 

@@ -50,7 +50,7 @@ internal static class ReconcileWording
             yield return $"Faults lists all {Phrase.Count(result.Faults.Count, "fault")}.";
         if (result.Faults.Any(fault => fault.Alternatives.Count > 0))
             yield return "The balances cannot tell a fault from its alternatives, and the estimates assume the first. Check each of them on site.";
-        if (result.Suspects.Count > 1 && result.Assessment is { SetsAside: false, IsReweighted: false })
+        if (result.Suspects.Count > 1 && result.GlobalTest.DegreesOfFreedom > 1 && result.Assessment is { SetsAside: false, IsReweighted: false })
             yield return "Least squares spreads one fault over its neighbours. Method.Select() finds which meters to set aside.";
 
         if (Names(value => value.Class == VariableClass.Unobservable) is { Length: > 0 } open)
