@@ -88,6 +88,10 @@ public class TableCellTests : FileFixture
     }
 
     [Fact]
+    public void Quality_flags_beside_a_wide_history_are_pointed_out() =>
+        AssertNoted(Table.Read(Save("t,F1,F1 quality\n0,0,Bad\n1,3,Good")), "'F1 quality' marks them as Bad");
+
+    [Fact]
     public void A_column_of_zeros_and_ones_may_turn_fractional_much_later()
     {
         double[] values = [.. Enumerable.Range(0, 1000).Select(i => i < 900 ? i % 2 : 0.25)];

@@ -67,6 +67,9 @@ public class TableLayoutTests : FileFixture
     [InlineData("t,F1\n0,1.5\n1,1,234.5", "row 3", "3 cells", "quotes")]
     [InlineData("t,F1,F2\n0,1.5,\n1,1,234.5,", "row 3", "4 cells")]
     [InlineData("t,note\n0,\"open\n1,shut\n", "row 2, column 2", "quote")]
+    [InlineData("F1,F2,F3\n1,5,2,5,3,5\n", "row 2", "6 cells")]
+    [InlineData("t,F1,F2\n0,1.5,2.5\n1,1.", "row 3, column 'F2'", "cut off")]
+    [InlineData("F1,F2\nTripped,Tripped\n1.5,2\n2.5,3", "row 2", "TableOptions.GapWords")]
     [InlineData("<html><table>", "web page")]
     [InlineData("[{\"a\": 1},\n{", "line 2", "JSON")]
     public void A_malformed_table_is_refused_with_its_place(string text, params string[] phrases) =>

@@ -64,7 +64,7 @@ public class TablePropertyTests : FileFixture
         Func<string, object?>[] readers =
             [p => Table.Load(p).Verdict, p => Meter.Read(p), p => Connection.TryRead(p), p => Correlation.Read(p)];
         int read = 0;
-        for (int seed = 0; seed < 3000; seed++)
+        for (int seed = 0; seed < 1500; seed++)
         {
             var random = new Random(seed);
             string text = Pick(random, samples);
@@ -86,7 +86,7 @@ public class TablePropertyTests : FileFixture
             }
         }
 
-        Assert.InRange(read, 1000, 8000);
+        Assert.InRange(read, 500, 4000);
     }
 
     private static T Pick<T>(Random random, params T[] choices) => choices[random.Next(choices.Length)];

@@ -21,7 +21,7 @@ internal static partial class DelimitedText
             text = text[declared.Length..];
         char separator = options.Separator ?? (declared.Success ? declared.Groups[1].Value[0] : Detect(text));
 
-        var grid = new Grid(path) { Separator = separator };
+        var grid = new Grid(path) { Separator = separator, EndsMidLine = !text.EndsWith('\n') };
         grid.CheckSize(text.AsSpan().Count(separator));
         foreach ((int line, string[] cells) in Rows(text, separator, path))
         {

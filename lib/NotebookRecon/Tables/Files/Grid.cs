@@ -39,6 +39,9 @@ internal sealed class Grid(string source)
     /// <summary>Whether the format itself makes the first row the header and all others data.</summary>
     public bool IsStructured { get; init; }
 
+    /// <summary>Whether the text stops without a line ending, as an interrupted export does.</summary>
+    public bool EndsMidLine { get; init; }
+
     public List<string> Notes { get; } = [];
 
     public int RowCount => lines.Count;

@@ -93,7 +93,7 @@ internal sealed class RawTable
         int[] below = [.. rows.Take(MostSubheadings).TakeWhile(row => layout.IsSubheading(row, Header))];
         int? units = below.Length == 0 ? null : below.MaxBy(row => Grid.Cells(row).Count(ColumnNames.IsUnit));
         if (units is { } unitsRow)
-            Note($"Row {Grid.Line(unitsRow)} was read as units.");
+            Note($"Row {Grid.Line(unitsRow)} was read as units, starting {Start(unitsRow)}.");
         rows.RemoveRange(0, below.Length);
         Skip([.. below.Where(row => row != units)], "as a further heading");
 
@@ -130,11 +130,11 @@ internal sealed class RawTable
 
     private void Skip(List<int> rows, string why)
     {
-        if (rows.Count == 0)
-            return;
-        string start = RawColumn.Quote(Grid.Cells(rows[0]).First(cell => cell.Length > 0));
-        Note($"{RowList(rows)} skipped {why}, starting {start}.");
+        if (rows.Count > 0)
+            Note($"{RowList(rows)} skipped {why}, starting {Start(rows[0])}.");
     }
+
+    private string Start(int row) => RawColumn.Quote(Grid.Cells(row).First(cell => cell.Length > 0));
 
     private string RowList(IReadOnlyList<int> rows) => rows.Count == 1
         ? $"Row {Grid.Line(rows[0])} was"

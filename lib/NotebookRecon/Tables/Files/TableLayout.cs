@@ -52,6 +52,10 @@ internal sealed class TableLayout
         int[] headings = [.. rows[first..data].Where(row => Spans(row) && Misfits(row) > 0)];
         if (headings.Length == 0)
         {
+            // A header with fewer cells than its rows, which the caller refuses as such.
+            if (first > 0 && grid.Width(first - 1) < grid.Width(first) && Misfits(first - 1) > 1)
+                return first - 1;
+
             // Streams may be numbered, but a row of fractions or of bare numbers is likelier data.
             bool isData = Values(first) == Filled(first) || valued.Any(at => grid[first, at].ContainsAny(".,:"));
             return isData && Values(first) > 0
@@ -85,8 +89,10 @@ internal sealed class TableLayout
 
         // A merged cell repeats its heading.
         bool IsBlank(int at) => ColumnNames.IsClearlyUnit(Text(row, at)) || Text(row, at) == Text(header, at);
-        return filled.Except(valued).All(IsBlank)
-            && (Misfits(row) > 1 || filled.Intersect(valued).All(at => ColumnNames.IsUnit(Text(row, at))));
+
+        // One unknown word all along the row is a placeholder; different ones describe their columns.
+        string[] words = [.. filled.Intersect(valued).Select(at => Text(row, at)).Distinct()];
+        return filled.Except(valued).All(IsBlank) && (words.Length > 1 || words.All(ColumnNames.IsUnit));
     }
 
     /// <summary>Whether a row at the foot of a table is a total or a remark, with words in place of its time.</summary>

@@ -10,6 +10,7 @@ internal static class TableTypes
         if (table.Columns.GroupBy(column => column.Name).FirstOrDefault(same => same.Count() > 1) is { } twins)
             throw table.Repeated(twins.First(), twins.Last());
 
+        CheckEnd(table);
         bool isStreamTable = table.Columns.Any(column => column.Key == "stream");
         foreach (RawColumn column in table.Columns)
         {
@@ -21,6 +22,7 @@ internal static class TableTypes
             ? export.Pivot(WithDate(export.Time))
             : [.. table.Columns.Select(WithDate)];
         CheckListed(table, [.. table.Columns.Select(c => c.Name).Union(columns.Select(c => c.Name))]);
+        NoteBadQuality(table, columns);
         return columns;
     }
 
@@ -42,6 +44,31 @@ internal static class TableTypes
             : day?.Date + (clocks[i] ?? throw column.CellError(i, "is not a time of day. Correct it.")))];
         column.Table.Note($"Column '{column.Name}' was joined with the date in column '{date.Name}'.");
         return typed with { Values = moments };
+    }
+
+    // The last cell of a row that was cut off may have lost digits too.
+    private static void CheckEnd(RawTable table)
+    {
+        Grid grid = table.Grid;
+        if (!grid.EndsMidLine || table.Rows is not [_, .., int last] || last != grid.RowCount - 1)
+            return;
+        RawColumn? lost = table.Columns.FirstOrDefault(column => column.Index >= grid.Width(last));
+        if (lost?.Contents.SkipLast(1).All(content => content == Content.Number) == true)
+        {
+            throw lost.Error(lost.Count - 1, "The file stops before this cell, as if it was cut off. " +
+                "Complete or remove the row, or end its line if it is whole.");
+        }
+    }
+
+    private static void NoteBadQuality(RawTable table, List<TypedColumn> columns)
+    {
+        string[] flags = [.. columns
+            .Where(column => column.Values is string?[] texts
+                && texts.Contains("Bad", StringComparer.OrdinalIgnoreCase)
+                && texts.Contains("Good", StringComparer.OrdinalIgnoreCase))
+            .Select(column => RawColumn.Quote(column.Name))];
+        if (flags.Length > 0)
+            table.Note($"Readings were kept even where {Phrase.List(flags)} marks them as Bad.");
     }
 
     private static void CheckListed(RawTable table, string[] names)

@@ -47,15 +47,10 @@ internal sealed record TypedColumn(string Name, Array Values, string? Unit, stri
     private static TypedColumn Mixed(RawColumn column, Census census)
     {
         int odd = Array.FindIndex(column.Contents, content => content is Content.Word or Content.Date);
-        bool mostlyNumbers = census.Numbers >= census.Words + census.Dates;
-        if (mostlyNumbers && census.HasFraction)
+        if (census.Numbers >= census.Words + census.Dates && census.HasFraction)
             throw column.NotANumber(odd, ", or list the column in TableOptions.TextColumns");
-        if (mostlyNumbers || census.HasFraction)
-        {
-            column.Table.Note($"Column {RawColumn.Quote(column.Name)} was kept as text, because row " +
-                $"{column.Line(odd)} holds {RawColumn.Quote(column[odd].ToString())} among its numbers.");
-        }
-
+        column.Table.Note($"Column {RawColumn.Quote(column.Name)} was kept as text, because row " +
+            $"{column.Line(odd)} holds {RawColumn.Quote(column[odd].ToString())} among its numbers.");
         return new(column.Name, column.Texts(), column.Unit, column.NotANumber(odd).Message);
     }
 
