@@ -72,7 +72,7 @@ public static class RegressionPlots
             .Line(rows, values, "estimate", Hue.Blue);
         if (double.IsFinite(truth))
             panel.Line([rows.Min(), rows.Max()], [truth, truth], "true value", Hue.Black, Stroke.Dashed);
-        return Zoom(panel, [.. After(0.15, values), .. After(0.5, low), .. After(0.5, high), truth]);
+        return Zoom(panel, [.. After(0.25, values), .. After(0.5, low), .. After(0.5, high), truth]);
     }
 
     private static Figure FitPanel(RegressionResult fit, RegressionOutput output)
@@ -84,8 +84,10 @@ public static class RegressionPlots
         if (output.Inputs is not [int input])
             return panel.Line(x, fit.Fit.Predict(output, fit.Samples.Samples), "model", Hue.Orange);
 
-        double[] seen = [.. x.Where(double.IsFinite)], along = Generate.LinearSpaced(CurvePoints, seen.Min(), seen.Max());
-        double[][] samples = [.. along.Select(at => fit.Fit.Model.Columns.Select((_, j) => j == input ? at : 0).ToArray())];
+        double[] seen = [.. x.Where(double.IsFinite)];
+        double[] along = Generate.LinearSpaced(CurvePoints, seen.Min(), seen.Max());
+        double[][] samples =
+            [.. along.Select(at => fit.Fit.Model.Columns.Select((_, j) => j == input ? at : 0).ToArray())];
         double[] curve = fit.Fit.Predict(output, samples);
         (double[] low, double[] high) = Limits(curve, fit.Fit.PredictionSigmas(output, samples));
         return panel.Band(along, low, high, "model", Hue.Orange).Line(along, curve, "model", Hue.Orange);
@@ -106,7 +108,8 @@ public static class RegressionPlots
         [.. values.Zip(sigmas, (value, sigma) => value + Estimate.Coverage95 * sigma)]);
 
     // What follows a share of the rows; on a long record the first few hundred are enough to leave out.
-    private static double[] After(double share, double[] values) => values[(int)(share * Math.Min(values.Length, 1000))..];
+    private static double[] After(double share, double[] values) =>
+        values[(int)(share * Math.Min(values.Length, 1000))..];
 
     private static Figure Zoom(Figure panel, double[] shown)
     {

@@ -32,7 +32,9 @@ public static class FlueGasTrain
     public static IReadOnlyDictionary<string, double> TrueValues { get; } =
         PaperStart.Select(parameter => parameter.Name).Zip(Truth).ToDictionary().AsReadOnly();
 
-    /// <summary>The standard deviations of the disturbances of p1, p2 − p3 and p3 − p4, in Pa, near the paper's Table 1.</summary>
+    /// <summary>
+    /// The standard deviations of the disturbances of p1, p2 − p3 and p3 − p4, in Pa, near the paper's Table 1.
+    /// </summary>
     public static IReadOnlyList<double> NoiseSigmas { get; } = [56, 68, 40];
 
     /// <summary>

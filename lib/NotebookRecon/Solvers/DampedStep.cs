@@ -88,7 +88,9 @@ internal sealed class DampedStep(int n)
         }
     }
 
-    /// <summary>Follows the step to each bound that it meets, pins that parameter, and solves again for the rest.</summary>
+    /// <summary>
+    /// Follows the step to each bound that it meets, pins that parameter, and solves again for the rest.
+    /// </summary>
     public void Bend(ReadOnlySpan<double> roomBelow, ReadOnlySpan<double> roomAbove, Span<double> step)
     {
         step.CopyTo(target);
@@ -152,7 +154,9 @@ internal sealed class DampedStep(int n)
             bool idle = Pinned[j] || ColumnNorms[j] == 0;
             if (!idle)
                 Root.AsSpan(j * n, n).CopyTo(stacked.AsSpan(2 * n * j));
-            stacked[2 * n * j + n + j] = idle ? 1 : Math.Max(Math.Sqrt(lambda) * Scale[j], LeastDamping * ColumnNorms[j]);
+            stacked[2 * n * j + n + j] = idle
+                ? 1
+                : Math.Max(Math.Sqrt(lambda) * Scale[j], LeastDamping * ColumnNorms[j]);
         }
 
         Householder.Factor(stacked, 2 * n, n, triangle);

@@ -35,7 +35,9 @@ internal static class Householder
         }
     }
 
-    /// <summary>Multiplies <paramref name="vector"/> by Qᵀ, and copies its leading entries to <paramref name="head"/>.</summary>
+    /// <summary>
+    /// Multiplies <paramref name="vector"/> by Qᵀ, and copies its leading entries to <paramref name="head"/>.
+    /// </summary>
     public static void Project(ReadOnlySpan<double> reflectors, Span<double> vector, Span<double> head)
     {
         int rows = vector.Length, count = Math.Min(rows, head.Length);

@@ -43,9 +43,11 @@ internal sealed record LeastSquaresSettings
 /// <param name="Termination">Why the solve ended.</param>
 /// <param name="Iterations">How many Jacobians it took.</param>
 /// <param name="Root">The n × n triangle R, column by column, with RᵀR = JᵀWJ at <paramref name="X"/>.</param>
-internal sealed record LeastSquaresSolution(double[] X, double Cost, Termination Termination, int Iterations, double[] Root)
+internal sealed record LeastSquaresSolution(
+    double[] X, double Cost, Termination Termination, int Iterations, double[] Root)
 {
     /// <summary>(JᵀWJ)⁻¹, the covariance for residuals of variance 1. A fixed parameter's is zero.</summary>
     public ParameterCovariance Covariance(LeastSquaresSettings? settings = null) =>
-        ParameterCovariance.FromRoot(Root, X.Length, j => settings is { Lower: { } low, Upper: { } high } && low[j] == high[j]);
+        ParameterCovariance.FromRoot(
+            Root, X.Length, j => settings is { Lower: { } low, Upper: { } high } && low[j] == high[j]);
 }

@@ -35,7 +35,9 @@ internal sealed class InformationRoot(int n) : ILeastSquaresProblem
         }
     }
 
-    /// <summary>Adds the residual slopes·δ + <paramref name="residual"/>, and spoils <paramref name="slopes"/>.</summary>
+    /// <summary>
+    /// Adds the residual slopes·δ + <paramref name="residual"/>, and spoils <paramref name="slopes"/>.
+    /// </summary>
     public void Add(Span<double> slopes, double residual)
     {
         for (int k = 0; k < n; k++)
@@ -45,7 +47,11 @@ internal sealed class InformationRoot(int n) : ILeastSquaresProblem
             double length = Householder.Norm([Root[k * n + k], slopes[k]]);
             (double cos, double sin) = (Root[k * n + k] / length, slopes[k] / length);
             for (int j = k; j < n; j++)
-                (Root[j * n + k], slopes[j]) = (cos * Root[j * n + k] + sin * slopes[j], cos * slopes[j] - sin * Root[j * n + k]);
+            {
+                (Root[j * n + k], slopes[j]) =
+                    (cos * Root[j * n + k] + sin * slopes[j], cos * slopes[j] - sin * Root[j * n + k]);
+            }
+
             (Offset[k], residual) = (cos * Offset[k] + sin * residual, cos * residual - sin * Offset[k]);
         }
 

@@ -27,7 +27,8 @@ internal sealed class LevenbergMarquardt
         rootWeights = this.settings.Loss == Loss.Squared ? [] : new double[m];
         lower = this.settings.Lower ?? [.. Enumerable.Repeat(double.NegativeInfinity, n)];
         upper = this.settings.Upper ?? [.. Enumerable.Repeat(double.PositiveInfinity, n)];
-        (x, trial, step, correction, curvature) = (new double[n], new double[n], new double[n], new double[n], new double[n]);
+        (x, trial, step, correction, curvature) =
+            (new double[n], new double[n], new double[n], new double[n], new double[n]);
         (roomBelow, roomAbove, largestNorms, sizes) = (new double[n], new double[n], new double[n], new double[n]);
     }
 
@@ -123,7 +124,12 @@ internal sealed class LevenbergMarquardt
     private bool MoveTrial()
     {
         for (int j = 0; j < n; j++)
-            trial[j] = step[j] <= roomBelow[j] ? lower[j] : step[j] >= roomAbove[j] ? upper[j] : Math.Clamp(x[j] + step[j], lower[j], upper[j]);
+        {
+            trial[j] = step[j] <= roomBelow[j] ? lower[j]
+                : step[j] >= roomAbove[j] ? upper[j]
+                : Math.Clamp(x[j] + step[j], lower[j], upper[j]);
+        }
+
         return !trial.AsSpan().SequenceEqual(x);
     }
 

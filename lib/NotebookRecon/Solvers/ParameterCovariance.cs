@@ -49,7 +49,10 @@ internal sealed class ParameterCovariance
         for (int k = 0; k < free.Length; k++)
         {
             foreach ((int a, int j) in free.Index())
-                directions[k][j] = k >= rank ? svd.VT[k, a] / norms[j] : felt[j] ? svd.VT[k, a] / svd.S[k] / norms[j] : 0;
+            {
+                directions[k][j] =
+                    k >= rank ? svd.VT[k, a] / norms[j] : felt[j] ? svd.VT[k, a] / svd.S[k] / norms[j] : 0;
+            }
         }
 
         return new(directions[..rank], directions[rank..], norms);

@@ -18,7 +18,8 @@ public class LevenbergMarquardtTests
 
     [Fact]
     public void Says_when_its_iterations_run_out() => Assert.Equal(
-        Termination.IterationLimit, LevenbergMarquardt.Minimize(Rosenbrock, [-1.2, 1], new() { MaxIterations = 2 }).Termination);
+        Termination.IterationLimit,
+        LevenbergMarquardt.Minimize(Rosenbrock, [-1.2, 1], new() { MaxIterations = 2 }).Termination);
 
     [Fact]
     public void Bounded_linear_problems_meet_the_optimality_conditions()

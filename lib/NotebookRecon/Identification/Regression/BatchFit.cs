@@ -1,7 +1,8 @@
 namespace NotebookRecon;
 
 /// <summary>A block's estimate from all its readings, and how the search for it ended.</summary>
-internal sealed record BatchSolution(BlockEstimate Estimate, Termination Termination, int Iterations, bool StartWasMoved);
+internal sealed record BatchSolution(
+    BlockEstimate Estimate, Termination Termination, int Iterations, bool StartWasMoved);
 
 /// <summary>
 /// Fits one block to a table. Where σ is unknown it is estimated in turn with θ, so that outputs in different units
@@ -23,8 +24,7 @@ internal sealed class BatchFit
     {
         (this.block, this.samples, loss) = (block, samples, options.Loss);
         settings = block.Bounds with { MaxIterations = options.MaxIterations };
-        sets = [.. block.Outputs.Select(output =>
-            new ReadingSet(output, samples.Used(output).Select(i => samples.Readings[output.Index][i])))];
+        sets = [.. block.Outputs.Select(samples.SetOf)];
     }
 
     private int ReadingCount => sets.Sum(set => set.Readings.Count);
@@ -35,7 +35,7 @@ internal sealed class BatchFit
     {
         double[] start = StartInDomain();
         foreach (ReadingSet set in OfUnknownNoise)
-            set.Scale = sets.Length == 1 ? 1 : Math.Max(Spread(set), set.LeastScale());
+            set.Scale = sets.Length == 1 ? 1 : Math.Max(set.Spread(), set.LeastScale());
         LeastSquaresSolution solution = FirstDescent(start);
         if (sets.Length > 1)
             solution = Alternate(solution, Loss.Squared);
@@ -44,14 +44,9 @@ internal sealed class BatchFit
 
         ParameterCovariance covariance = solution.Covariance();
         double[] noise = [.. sets.Select(set => set.Output.Sigma ?? EstimateNoise(set, solution, loss))];
-        var estimate = new BlockEstimate(block, solution.X, covariance, VarianceFactor(solution.X, covariance.Rank), noise);
+        var estimate =
+            new BlockEstimate(block, solution.X, covariance, VarianceFactor(solution.X, covariance.Rank), noise);
         return new(estimate, solution.Termination, iterations, !start.SequenceEqual(block.Start()));
-    }
-
-    private static double Spread(ReadingSet set)
-    {
-        double mean = set.Readings.Average(reading => reading.Value);
-        return Math.Sqrt(set.Readings.Average(reading => Math.Pow(reading.RootWeight * (reading.Value - mean), 2)));
     }
 
     private double[] StartInDomain()
@@ -72,10 +67,9 @@ internal sealed class BatchFit
             return moved;
 
         RegressionOutput first = failures[0].Output;
-        int[] rows = [.. failures.Where(failure => failure.Output == first).Select(failure => samples.Rows[failure.Row])];
-        throw new SolveException(Termination.NotFinite, first.Line.Error(
-            $"At the parameters' starts this is NaN or overflows in {SampleTable.NameRows(rows)}. Look there for a division "
-            + "by zero, a large exponent, or the root or logarithm of a negative number; change the starts or drop the rows.").Message);
+        int[] rows =
+            [.. failures.Where(failure => failure.Output == first).Select(failure => samples.Rows[failure.Row])];
+        throw first.NotFinite(SampleTable.NameRows(rows));
     }
 
     // A descent is in doubt if it ends badly, or if it began where some parameter had no effect of its own, as b has
@@ -84,9 +78,14 @@ internal sealed class BatchFit
     {
         LeastSquaresSolution best = Descend(start, settings);
         if (best.Termination == Termination.NotFinite)
-            throw new SolveException(Termination.NotFinite, "The squared residuals overflow at the start. Rescale the data or the starts.");
+        {
+            throw new SolveException(
+                Termination.NotFinite, "The squared residuals overflow at the start. Rescale the data or the starts.");
+        }
+
         bool IsSound(LeastSquaresSolution solution) => solution.Covariance().Rank == block.Size;
-        if (best.Termination == Termination.Converged && IsSound(best) && IsSound(Descend(start, settings with { MaxIterations = 1 })))
+        LeastSquaresSolution atStart = Descend(start, settings with { MaxIterations = 1 });
+        if (best.Termination == Termination.Converged && IsSound(best) && IsSound(atStart))
             return best;
 
         var random = new SplitMix(1);
@@ -96,8 +95,11 @@ internal sealed class BatchFit
             MaxIterations = Math.Min(settings.MaxIterations, TrialIterations),
             Tolerance = 1e-8,
         });
-        double[] scattered = Enumerable.Range(0, Trials).Select(_ => trials.Minimize(block.ScatteredStart(random))).MinBy(trial => trial.Cost)!.X;
-        LeastSquaresSolution[] rivals = [Descend(start, settings with { Cautious = false }), Descend(scattered, settings)];
+        double[] scattered = Enumerable.Range(0, Trials)
+            .Select(_ => trials.Minimize(block.ScatteredStart(random)))
+            .MinBy(trial => trial.Cost)!.X;
+        LeastSquaresSettings bold = settings with { Cautious = false };
+        LeastSquaresSolution[] rivals = [Descend(start, bold), Descend(scattered, settings)];
         double rounding = sets.Sum(set => set.Readings.Count * Math.Pow(set.LeastScale() / set.Scale, 2));
         return rivals.Aggregate(best, (held, rival) => rival.Cost < (1 - 1e-9) * held.Cost - rounding ? rival : held);
     }
@@ -126,8 +128,9 @@ internal sealed class BatchFit
     private double Rescale(LeastSquaresSolution solution, Loss current)
     {
         double change = 0;
-        foreach ((ReadingSet set, double noise) in OfUnknownNoise.Select(set => (set, EstimateNoise(set, solution, current))).ToList())
+        foreach (ReadingSet set in OfUnknownNoise)
         {
+            double noise = EstimateNoise(set, solution, current);
             double scale = double.IsNaN(noise) ? set.Scale : Math.Max(noise, set.LeastScale());
             (change, set.Scale) = (Math.Max(change, Math.Abs(scale / set.Scale - 1)), scale);
         }
@@ -187,8 +190,11 @@ internal sealed class BatchFit
 
         double[] residuals = [.. sets.SelectMany(set => set.Residuals(theta))];
         double Pull(double u) => u * loss.Weight(u);
-        double slope = loss == Loss.Squared ? 1 : residuals.Average(u => (Pull(u + Step) - Pull(u - Step)) / (2 * Step));
-        double factor = residuals.Sum(u => Pull(u) * Pull(u)) / (residuals.Length - rank) * residuals.Average(loss.Weight) / (slope * slope);
+        double slope = loss == Loss.Squared
+            ? 1
+            : residuals.Average(u => (Pull(u + Step) - Pull(u - Step)) / (2 * Step));
+        double pulls = residuals.Sum(u => Pull(u) * Pull(u)) / (residuals.Length - rank);
+        double factor = pulls * residuals.Average(loss.Weight) / (slope * slope);
         return anyStated ? Math.Max(factor, 1) : factor;
     }
 }

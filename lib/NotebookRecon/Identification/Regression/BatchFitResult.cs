@@ -11,7 +11,8 @@ public sealed class BatchFitResult : RegressionResult
     private readonly Loss loss;
     private readonly bool startWasMoved;
 
-    internal BatchFitResult(CompiledRegression model, SampleTable samples, BatchSolution[] solutions, FitOptions options)
+    internal BatchFitResult(
+        CompiledRegression model, SampleTable samples, BatchSolution[] solutions, FitOptions options)
         : base(new FittedRegression(model, [.. solutions.Select(solution => solution.Estimate)]), samples)
     {
         loss = options.Loss;
@@ -43,7 +44,8 @@ public sealed class BatchFitResult : RegressionResult
     /// The rows whose reading of an output is over 4 standard deviations from the fit. Under least squares a gross
     /// error drags the fit and swells σ, and may so hide; a robust loss shows it.
     /// </summary>
-    public IReadOnlyList<int> Outliers(string output) => [.. OutlierPlaces(OutputNamed(output)).Select(i => Samples.Rows[i])];
+    public IReadOnlyList<int> Outliers(string output) =>
+        [.. OutlierPlaces(OutputNamed(output)).Select(i => Samples.Rows[i])];
 
     internal IEnumerable<int> OutlierPlaces(RegressionOutput output) =>
         Standardized(output).Index().Where(entry => Math.Abs(entry.Item) > OutlierSigmas).Select(entry => entry.Index);
@@ -51,26 +53,44 @@ public sealed class BatchFitResult : RegressionResult
     private protected override IEnumerable<string> MethodNotes()
     {
         if (Termination == Termination.IterationLimit)
+        {
             yield return "Try other starts, bound the parameters that run away, or raise MaxIterations.";
+        }
         else if (Termination != Termination.Converged)
-            yield return "No step lowers the cost, as happens at a kink or at the edge of the model's domain. Try bounds or other starts.";
+        {
+            yield return "No step lowers the cost, as happens at a kink or at the edge of the model's "
+                + "domain. Try bounds or other starts.";
+        }
+
+        if (loss == Loss.Squared && WorseThanAConstant() is { Length: > 0 } poor)
+            yield return $"A constant would fit {poor} better. Check the equations, the bounds and the starts.";
         if (startWasMoved)
-            yield return "The model was not defined on every row at the starts, so they were first moved into its domain.";
+        {
+            yield return "The model was not defined on every row at the starts, so they were first moved "
+                + "into its domain.";
+        }
 
         foreach (RegressionOutput output in Fit.Model.Outputs)
         {
             if (Outliers(output.Name) is { Count: > 0 } rows)
             {
                 string advice = loss == Loss.Squared ? " A robust Loss would resist them." : "";
-                yield return $"'{output.Name}' has {Phrase.Count(rows.Count, "reading")} over 4σ from the fit: {SampleTable.NameRows(rows)}.{advice}";
+                yield return $"'{output.Name}' has {Phrase.Count(rows.Count, "reading")} over 4σ from the fit: "
+                    + $"{SampleTable.NameRows(rows)}.{advice}";
+                if (Fit.Noise(output) <= Samples.SetOf(output).LeastScale())
+                {
+                    yield return $"Most readings of '{output.Name}' fit exactly, so its σ is 0 and any other is an "
+                        + "outlier. If they are coarsely rounded, state its Sigma.";
+                }
             }
 
             double[] residuals = [.. Standardized(output).Where(double.IsFinite)];
             double squares = residuals.Sum(u => u * u * loss.Weight(u));
             if (output.Sigma is not null && ChiSquared.CDF(residuals.Length, squares) > 1 - Significance)
             {
-                yield return $"The residuals of '{output.Name}' are {Phrase.Number(Math.Sqrt(squares / residuals.Length), 3)} times "
-                    + "its stated Sigma: either that or the model is wrong, and the parameters' sigmas are too small.";
+                string ratio = Phrase.Number(Math.Sqrt(squares / residuals.Length), 3);
+                yield return $"The residuals of '{output.Name}' are {ratio} times its stated Sigma: either that or "
+                    + "the model is wrong, and the parameters' sigmas are too small.";
             }
         }
     }
@@ -78,8 +98,7 @@ public sealed class BatchFitResult : RegressionResult
     private IEnumerable<double> Standardized(RegressionOutput output)
     {
         Reading[] readings = Samples.Readings[output.Index];
-        double rounding = new ReadingSet(output, Samples.Used(output).Select(i => readings[i])).LeastScale();
-        double noise = Math.Max(Fit.Noise(output), rounding);
+        double noise = Math.Max(Fit.Noise(output), Samples.SetOf(output).LeastScale());
         return ResidualsOf(output).Select((residual, i) => residual * readings[i].RootWeight / noise);
     }
 }

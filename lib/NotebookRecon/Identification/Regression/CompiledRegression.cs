@@ -48,14 +48,19 @@ internal sealed class CompiledRegression
     public int IndexOfParameter(string name) => placeOf.TryGetValue(name, out int index)
         ? index
         : throw new InputException(
-            $"There is no parameter '{name}'.{Phrase.Suggestion(name, placeOf.Keys)} There are {Phrase.List(placeOf.Keys)}.");
+            $"There is no parameter '{name}'.{Phrase.Suggestion(name, placeOf.Keys)} "
+            + $"There are {Phrase.List(placeOf.Keys)}.");
 
     private bool IsParameter(string name) => placeOf.ContainsKey(name);
 
     private void CheckParameters()
     {
         if (Parameters.Length == 0)
-            throw new InputException("There is nothing to fit. List the unknowns, as in [new Parameter(\"a\", Start: 1)].");
+        {
+            throw new InputException(
+                "There is nothing to fit. List the unknowns, as in [new Parameter(\"a\", Start: 1)].");
+        }
+
         foreach (Equation line in equations.Lines)
         {
             if (equations.MeasuredBy(line).FirstOrDefault(IsParameter) is { } name)
@@ -66,7 +71,8 @@ internal sealed class CompiledRegression
         if (placeOf.Keys.FirstOrDefault(name => !used.Contains(name)) is { } unused)
         {
             string hint = Phrase.Suggestion(unused, used.Except(placeOf.Keys));
-            throw new InputException($"The parameter '{unused}' is in no equation.{hint} Correct its name or remove it.");
+            throw new InputException(
+                $"The parameter '{unused}' is in no equation.{hint} Correct its name or remove it.");
         }
     }
 
@@ -134,7 +140,8 @@ internal sealed class CompiledRegression
                 readings.Define(name, line.Right);
         }
 
-        return new(own, free, [.. outputs.Select(output => new RegressionOutput(output, Columns, predictions, readings))]);
+        return new(
+            own, free, [.. outputs.Select(output => new RegressionOutput(output, Columns, predictions, readings))]);
     }
 
     private IEnumerable<string> DescribeShadowedColumns(HashSet<string> columns, Equation[] outputs)
@@ -145,9 +152,14 @@ internal sealed class CompiledRegression
         {
             string name = RegressionEquations.OutputName(line);
             if (outputs.Contains(line))
-                yield return $"'{name}' is fitted to its column; the lines that read it take the model's value, not the reading.";
+            {
+                yield return $"'{name}' is fitted to its column; the lines that read it take the model's "
+                    + "value, not the reading.";
+            }
             else if (columns.Contains(name))
+            {
                 yield return $"'{name}' is defined on line {line.Line}, so the column of that name was not read.";
+            }
         }
     }
 }

@@ -16,6 +16,8 @@ public sealed record FitOptions
     public int MaxIterations
     {
         get;
-        init => field = value >= 1 ? value : throw new InputException($"MaxIterations must be at least 1; got {value}.");
+        init => field = value >= 1
+            ? value
+            : throw new InputException($"MaxIterations must be at least 1; got {value}.");
     } = 2000;
 }

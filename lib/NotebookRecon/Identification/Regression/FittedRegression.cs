@@ -80,7 +80,8 @@ internal sealed class FittedRegression(CompiledRegression model, BlockEstimate[]
         _ => null,
     };
 
-    private BlockEstimate BlockOf(RegressionOutput output) => blocks.First(block => block.Block.Outputs.Contains(output));
+    private BlockEstimate BlockOf(RegressionOutput output) =>
+        blocks.First(block => block.Block.Outputs.Contains(output));
 
     private (BlockEstimate Block, int Index)? Locate(int place) =>
         Array.Find(blocks, block => block.Block.Places.Contains(place)) is { } block

@@ -20,7 +20,10 @@ public sealed record OutputNoise(string Output, double? Sigma = null)
             if (string.IsNullOrWhiteSpace(entry?.Output))
                 throw new InputException("Every OutputNoise needs the name of its output.");
             if (entry.Sigma is { } sigma && !(sigma > 0 && double.IsFinite(sigma)))
-                throw new InputException($"The Sigma of '{entry.Output}' is {Phrase.Number(sigma)}. It must be positive.");
+            {
+                throw new InputException(
+                    $"The Sigma of '{entry.Output}' is {Phrase.Number(sigma)}. It must be positive.");
+            }
         }
 
         return all;

@@ -2,7 +2,9 @@ namespace NotebookRecon;
 
 /// <summary>A fitted parameter of a <see cref="RegressionModel"/>.</summary>
 /// <param name="Name">Its name in the equations.</param>
-/// <param name="Value">The estimate. If the parameter is not identifiable, this is one of many that fit equally well.</param>
+/// <param name="Value">
+/// The estimate. If the parameter is not identifiable, this is one of many that fit equally well.
+/// </param>
 /// <param name="Sigma">
 /// Its standard error, from the model linearised at the estimate and ignoring the bounds. It is 0 for a fixed
 /// parameter, and NaN when the parameter is not identifiable or there are too few readings to tell the noise.

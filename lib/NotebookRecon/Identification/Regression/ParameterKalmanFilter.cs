@@ -117,7 +117,7 @@ internal sealed class ParameterKalmanFilter : RecursiveFilter
         for (int halvings = 0; halvings < MostHalvings; halvings++)
         {
             for (int j = 0; j < step.Length; j++)
-                trial[j] = Math.Clamp(Theta[j] + Math.ScaleB(step[j], -halvings), Block.Parameters[j].Lower, Block.Parameters[j].Upper);
+                trial[j] = Block.Clamp(j, Theta[j] + Math.ScaleB(step[j], -halvings));
             bool isAllowed = Block.Contains(trial) && Guard.Allows(trial);
             foreach (int i in present)
                 isAllowed = isAllowed && Block.Outputs[i].IsDefined(trial, readings[Block.Outputs[i].Index].Sample);

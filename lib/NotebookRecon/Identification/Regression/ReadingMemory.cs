@@ -70,6 +70,7 @@ internal sealed class ReadingMemory(RegressionOutput output, int size) : Reading
         double[] residuals = new double[rows], slopes = new double[rows * size];
         Evaluate(theta, residuals, slopes, rows);
         candidates.Evaluate(theta, residuals.AsSpan(own), slopes.AsSpan(Math.Min(own, slopes.Length)), rows);
+        BlankUndefinedRows(residuals, slopes);
         List<(int Row, int Column)> pivots = Eliminate(slopes, rows, own);
 
         var next = new InformationRoot(pivots.Count) { Leftover = summary.Leftover };
@@ -87,6 +88,15 @@ internal sealed class ReadingMemory(RegressionOutput output, int size) : Reading
     }
 
     protected override double FactorOf(int index, in Reading reading) => fades[index] * reading.RootWeight;
+
+    // One NaN in the summary would stay there for ever.
+    private static void BlankUndefinedRows(double[] residuals, double[] slopes)
+    {
+        for (int at = 0; at < slopes.Length; at++)
+            slopes[at] = double.IsFinite(slopes[at] + residuals[at % residuals.Length]) ? slopes[at] : 0;
+        foreach (ref double residual in residuals.AsSpan())
+            residual = double.IsFinite(residual) ? residual : 0;
+    }
 
     // Writes R·z and then hold·z, over the scale.
     private void Combine(ReadOnlySpan<double> z, Span<double> target)
@@ -106,11 +116,10 @@ internal sealed class ReadingMemory(RegressionOutput output, int size) : Reading
         void Divide(int j, double divisor)
         {
             foreach (ref double slope in Column(j))
-                slope = divisor != 0 && double.IsFinite(slope) ? slope / divisor : 0;
+                slope = divisor != 0 ? slope / divisor : 0;
         }
 
         List<int> open = [.. Enumerable.Range(0, size)];
-        open.ForEach(j => Divide(j, 1));
         open.ForEach(j => Divide(j, Householder.Norm(Column(j))));
         List<(int Row, int Column)> pivots = [];
         while (open.Count > 0)

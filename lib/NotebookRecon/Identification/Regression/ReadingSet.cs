@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using MathNet.Numerics.Statistics;
 
 namespace NotebookRecon;
 
@@ -42,16 +43,26 @@ internal class ReadingSet(RegressionOutput output, IEnumerable<Reading> readings
     }
 
     /// <summary>Readings drawn at random with replacement, or all of them if there are no more than that.</summary>
-    public ReadingSet Draw(int count, SplitMix random) => Readings.Count <= count
-        ? this
-        : new(output, Enumerable.Range(0, count).Select(_ => Readings[(int)random.Uniform(0, Readings.Count)])) { Scale = Scale };
+    public ReadingSet Draw(int count, SplitMix random)
+    {
+        Reading Any(int _) => Readings[(int)random.Uniform(0, Readings.Count)];
+        return Readings.Count <= count ? this : new(output, Enumerable.Range(0, count).Select(Any)) { Scale = Scale };
+    }
+
+    /// <summary>The median of the √w·|y| that are not zero, or 1 if there are none.</summary>
+    public double TypicalSize() => Readings
+        .Select(reading => Math.Abs(reading.RootWeight * reading.Value))
+        .Where(size => size > 0).DefaultIfEmpty(1).Median();
 
     /// <summary>The least σ to divide by, below which the residuals of an exact fit are only rounding.</summary>
-    public double LeastScale()
+    public double LeastScale() => 1e-12 * TypicalSize();
+
+    /// <summary>The RMS of the weighted residuals that the best constant would leave.</summary>
+    public double Spread()
     {
-        const double Rounding = 1e-12;
-        double[] sizes = [.. Readings.Select(reading => Math.Abs(reading.RootWeight * reading.Value)).Where(size => size > 0)];
-        return Rounding * (sizes.Length == 0 ? 1 : MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(sizes));
+        double mean = Readings.Sum(reading => reading.RootWeight * reading.RootWeight * reading.Value)
+            / Readings.Sum(reading => reading.RootWeight * reading.RootWeight);
+        return Readings.Select(reading => reading.RootWeight * (reading.Value - mean)).RootMeanSquare();
     }
 
     protected virtual double FactorOf(int index, in Reading reading) => reading.RootWeight;

@@ -29,11 +29,14 @@ public sealed class RecursiveEstimator
     /// <summary>How many samples it has been given.</summary>
     public long SampleCount { get; private set; }
 
-    /// <summary>How many readings it has skipped, for a gap, a zero weight or a sample outside the model's domain.</summary>
+    /// <summary>
+    /// How many readings it has skipped, for a gap, a zero weight or a sample outside the model's domain.
+    /// </summary>
     public long SkippedCount { get; private set; }
 
     /// <summary>The present estimates, in the order in which the parameters were given.</summary>
-    public IReadOnlyList<ParameterEstimate> Parameters => [.. Enumerable.Range(0, Model.Parameters.Length).Select(Current.Parameter)];
+    public IReadOnlyList<ParameterEstimate> Parameters =>
+        [.. Enumerable.Range(0, Model.Parameters.Length).Select(Current.Parameter)];
 
     internal CompiledRegression Model { get; }
 
@@ -57,31 +60,45 @@ public sealed class RecursiveEstimator
     public ParameterEstimate this[string parameter] => Current.Parameter(Model.IndexOfParameter(parameter));
 
     /// <summary>Takes in a sample, given by name. NaN is a gap, and other names are not read.</summary>
-    /// <returns>For each of <see cref="Outputs"/>, the one-step-ahead error y − g(u, θ̂); NaN if it was skipped.</returns>
+    /// <returns>
+    /// For each of <see cref="Outputs"/>, the one-step-ahead error y − g(u, θ̂); NaN if it was skipped.
+    /// </returns>
     /// <exception cref="InputException">A name is absent or a value is infinite. The estimate is unchanged.</exception>
     public double[] Step(IReadOnlyDictionary<string, double> sample)
     {
         ArgumentNullException.ThrowIfNull(sample);
         return Step(Array.ConvertAll(Model.Columns, name => sample.TryGetValue(name, out double value)
             ? value
-            : throw new InputException($"The sample has no '{name}'.{Phrase.Suggestion(name, sample.Keys.Except(Columns))} Give NaN for a gap.")));
+            : throw new InputException(
+                $"The sample has no '{name}'.{Phrase.Suggestion(name, sample.Keys.Except(Columns))} A gap is NaN.")));
     }
 
     /// <summary>Takes in a sample, given in the order of <see cref="Columns"/>. NaN is a gap.</summary>
-    /// <returns>For each of <see cref="Outputs"/>, the one-step-ahead error y − g(u, θ̂); NaN if it was skipped.</returns>
-    /// <exception cref="InputException">The count is wrong or a value is infinite. The estimate is unchanged.</exception>
+    /// <returns>
+    /// For each of <see cref="Outputs"/>, the one-step-ahead error y − g(u, θ̂); NaN if it was skipped.
+    /// </returns>
+    /// <exception cref="InputException">
+    /// The count is wrong or a value is infinite. The estimate is unchanged.
+    /// </exception>
     public double[] Step(ReadOnlySpan<double> sample)
     {
         if (sample.Length != Columns.Count)
-            throw new InputException($"The sample has {Phrase.Count(sample.Length, "value")}, and needs {Phrase.List(Columns, 30)}.");
+        {
+            throw new InputException(
+                $"The sample has {Phrase.Count(sample.Length, "value")}, and needs {Phrase.List(Columns, 30)}.");
+        }
+
         if (sample.IndexOfAny(double.PositiveInfinity, double.NegativeInfinity) is >= 0 and var place)
             throw new InputException($"'{Columns[place]}' is infinite in sample {SampleCount}. Give NaN for a gap.");
 
         Take(sample.ToArray());
-        return [.. Predictions.Select((prediction, i) => Omissions[i] is null ? readings[i].Value - prediction : double.NaN)];
+        return [.. Predictions.Select((prediction, i) =>
+            Omissions[i] is null ? readings[i].Value - prediction : double.NaN)];
     }
 
-    /// <summary>Evaluates the model with the present estimates, as <see cref="RegressionResult.Predict"/> does.</summary>
+    /// <summary>
+    /// Evaluates the model with the present estimates, as <see cref="RegressionResult.Predict"/> does.
+    /// </summary>
     public Frame<int, string> Predict(Frame<int, string> data) => Current.Predict(data);
 
     /// <summary>The present estimates, one a line.</summary>
@@ -110,8 +127,9 @@ public sealed class RecursiveEstimator
         foreach (RecursiveFilter filter in filters)
         {
             filter.Sigmas(spreads[..filter.Block.Size]);
-            for (int j = 0; j < filter.Block.Size; j++)
-                (values[filter.Block.Places[j]][position], sigmas[filter.Block.Places[j]][position]) = (filter.Theta[j], spreads[j]);
+            int[] places = filter.Block.Places;
+            for (int j = 0; j < places.Length; j++)
+                (values[places[j]][position], sigmas[places[j]][position]) = (filter.Theta[j], spreads[j]);
         }
     }
 }

@@ -51,15 +51,17 @@ internal abstract class RecursiveFilter(RegressionBlock block, double forgetting
             sigma *= factor;
     }
 
-    public BlockEstimate Estimate() =>
-        new(block, [.. Theta], Information.Covariance(), VarianceFactor, [.. block.Outputs.Select((_, i) => NoiseOf(i))]);
+    public BlockEstimate Estimate() => new(
+        block, [.. Theta], Information.Covariance(), VarianceFactor, [.. block.Outputs.Select((_, i) => NoiseOf(i))]);
 
     /// <summary>Moves the estimate, given the places in the block of the outputs that have a reading.</summary>
     protected abstract void Update(ReadOnlySpan<int> present, Reading[] readings);
 
     protected abstract double NoiseOf(int output);
 
-    /// <summary>A point at which the model is defined for a reading that θ̂ cannot explain, or null to skip it.</summary>
+    /// <summary>
+    /// A point at which the model is defined for a reading that θ̂ cannot explain, or null to skip it.
+    /// </summary>
     protected virtual double[]? Retreat(RegressionOutput output, double[] sample)
     {
         double[] moved = [.. Theta];

@@ -9,10 +9,12 @@ public sealed class RecursiveFitResult : RegressionResult
     private readonly bool assumesUnitNoise;
     private readonly double forgetting;
 
-    private RecursiveFitResult(RecursiveEstimator estimator, SampleTable samples, double[][] values, double[][] sigmas, double[][] forecasts)
+    private RecursiveFitResult(
+        RecursiveEstimator estimator, SampleTable samples, double[][] values, double[][] sigmas, double[][] forecasts)
         : base(estimator.Current, samples)
     {
-        (method, assumesUnitNoise, forgetting) = (estimator.Method.ToString(), estimator.AssumesUnitNoise, estimator.Forgetting);
+        (method, forgetting) = (estimator.Method.ToString(), estimator.Forgetting);
+        assumesUnitNoise = estimator.AssumesUnitNoise;
         (Values, Sigmas, Forecasts) = (values, sigmas, forecasts);
     }
 
@@ -20,9 +22,10 @@ public sealed class RecursiveFitResult : RegressionResult
     /// The estimate after each row: parameter b has the columns <c>b</c> and <c>b_sigma</c>. A sigma is a gap for as
     /// long as the rows so far do not determine it.
     /// </summary>
-    public Frame<int, string> History => Parameters.Index().Aggregate(
-        new FrameBuilder<int>(Samples.Rows),
-        (frame, entry) => frame.Add(entry.Item.Name, Values[entry.Index]).Add(entry.Item.Name + FittedRegression.SigmaSuffix, Sigmas[entry.Index]))
+    public Frame<int, string> History => Parameters.Index()
+        .Aggregate(new FrameBuilder<int>(Samples.Rows), (frame, entry) => frame
+            .Add(entry.Item.Name, Values[entry.Index])
+            .Add(entry.Item.Name + FittedRegression.SigmaSuffix, Sigmas[entry.Index]))
         .Build();
 
     /// <summary>Each output as predicted from the rows before it.</summary>
@@ -32,7 +35,8 @@ public sealed class RecursiveFitResult : RegressionResult
     public Frame<int, string> OneStepErrors => ByOutput(output => Misses(output, Forecasts[output.Index]));
 
     /// <inheritdoc/>
-    public override string Verdict => $"Fitted {Extent}, one row at a time, with {method}; the final values leave {Outcome}";
+    public override string Verdict =>
+        $"Fitted {Extent}, one row at a time, with {method}; the final values leave {Outcome}";
 
     /// <summary>By parameter, then by row.</summary>
     internal double[][] Values { get; }
@@ -47,7 +51,8 @@ public sealed class RecursiveFitResult : RegressionResult
     {
         CompiledRegression model = estimator.Model;
         int count = samples.Rows.Length;
-        double[][] values = [.. model.Parameters.Select(parameter => Enumerable.Repeat(parameter.Start, count).ToArray())];
+        double[][] values =
+            [.. model.Parameters.Select(parameter => Enumerable.Repeat(parameter.Start, count).ToArray())];
         double[][] sigmas = [.. model.Parameters.Select(_ => new double[count])];
         double[][] forecasts = [.. model.Outputs.Select(_ => new double[count])];
         for (int i = 0; i < count; i++)
@@ -59,19 +64,26 @@ public sealed class RecursiveFitResult : RegressionResult
         }
 
         return model.Outputs.FirstOrDefault(output => !samples.Used(output).Any()) is { } unfitted
-            ? throw new SolveException(Termination.NotFinite, unfitted.Line.Error(
-                "At the parameters' starts this or its slope is NaN or overflows in every row. Change the starts.").Message)
+            ? throw unfitted.NotFinite("value or in slope on every row")
             : new(estimator, samples, values, sigmas, forecasts);
     }
 
     private protected override IEnumerable<string> MethodNotes()
     {
-        string unstated = Phrase.List(Fit.Model.Outputs.Where(output => output.Sigma is null).Select(output => $"'{output.Name}'"));
+        if (forgetting == 1 && WorseThanAConstant() is { Length: > 0 } poor)
+            yield return $"A constant would fit {poor} better: the recursion is lost, or the model is wrong. Try Fit.";
+        string unstated =
+            Phrase.List(Fit.Model.Outputs.Where(output => output.Sigma is null).Select(output => $"'{output.Name}'"));
         if (assumesUnitNoise && unstated.Length > 0)
-            yield return $"No noise is stated for {unstated}, so the filter took σ = 1; its sigmas hold only if that is right.";
+        {
+            yield return $"No noise is stated for {unstated}, so the filter took σ = 1; its sigmas hold "
+                + "only if that is right.";
+        }
+
         if (forgetting < 1)
         {
-            yield return $"With forgetting, the final values describe about the last {Phrase.Number(1 / (1 - forgetting), 2)} rows; "
+            string memory = Phrase.Number(1 / (1 - forgetting), 2);
+            yield return $"With forgetting, the final values describe about the last {memory} rows; "
                 + "judge the fit by its one-step errors, not by the residuals of older rows.";
         }
     }

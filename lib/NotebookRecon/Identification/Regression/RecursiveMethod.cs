@@ -40,7 +40,8 @@ public sealed class RecursiveMethod
     public static RecursiveMethod InflatedEkf(double inflation = 10, params double[] startSigmas) =>
         inflation >= 0 && double.IsFinite(inflation)
             ? Kalman("the inflated EKF", inflation, startSigmas)
-            : throw new InputException($"The inflation must be finite and not negative; got {Phrase.Number(inflation)}.");
+            : throw new InputException(
+                $"The inflation must be finite and not negative; got {Phrase.Number(inflation)}.");
 
     /// <summary>The method's name, as a verdict gives it.</summary>
     public override string ToString() => name;
@@ -53,12 +54,14 @@ public sealed class RecursiveMethod
         const double PapersStartSigma = 100;
         ArgumentNullException.ThrowIfNull(startSigmas);
         double[] sigmas = startSigmas.Length == 0 ? [PapersStartSigma] : [.. startSigmas];
-        foreach (double sigma in sigmas.Where(sigma => !(sigma > 0 && double.IsFinite(sigma))))
-            throw new InputException($"A start's sigma is {Phrase.Number(sigma)}. It must be positive; equal bounds fix a parameter.");
+        if (!sigmas.All(sigma => sigma > 0 && double.IsFinite(sigma)))
+            throw new InputException("Every start sigma must be positive and finite. Equal bounds fix a parameter.");
 
         return new(name, (block, parameterCount, forgetting) => sigmas.Length == 1 || sigmas.Length == parameterCount
-            ? new ParameterKalmanFilter(block, forgetting, inflation, [.. block.Places.Select(j => sigmas[j % sigmas.Length])])
+            ? new ParameterKalmanFilter(
+                block, forgetting, inflation, [.. block.Places.Select(j => sigmas[j % sigmas.Length])])
             : throw new InputException(
-                $"There are {sigmas.Length} start sigmas for {Phrase.Count(parameterCount, "parameter")}. Give one each, or one for all."));
+                $"There are {sigmas.Length} start sigmas for {Phrase.Count(parameterCount, "parameter")}. "
+                + "Give one each, or one for all."));
     }
 }

@@ -19,6 +19,6 @@ public sealed record RecursiveOptions
         init => field = value is > 0 and <= 1
             ? value
             : throw new InputException(
-                $"Forgetting must be above 0 and at most 1; got {Phrase.Number(value)}. 0.99 remembers about 100 samples.");
+                $"Forgetting must be above 0 and at most 1; got {Phrase.Number(value)}. 0.99 recalls 100 samples.");
     } = 1;
 }

@@ -13,7 +13,9 @@ internal sealed class RefittingFilter : RecursiveFilter
     // A reading that needs θ̂ to move by more sigmas than this just to be defined is itself at fault.
     private const double PlausibleSigmas = 10;
 
-    private const double RestartGrowth = 1.3;
+    // A restart is due when the samples since the last are this share of those that matter.
+    private const double RestartShare = 0.3;
+
     private const int WarmIterations = 20, FreshIterations = 100, ScatteredRestarts = 2;
 
     // Readings per parameter, below which neither the estimate nor its sigma is to be trusted.
@@ -41,7 +43,10 @@ internal sealed class RefittingFilter : RecursiveFilter
 
     public override bool AssumesUnitNoise => false;
 
-    protected override double VarianceFactor => anyNoiseStated ? 1 : Count > rank ? Information.Leftover / (Count - rank) : double.NaN;
+    protected override double VarianceFactor =>
+        anyNoiseStated ? 1 : Count > rank ? Information.Leftover / (Count - rank) : double.NaN;
+
+    private double Horizon => Math.Max(1000, 10 / (1 - Forgetting));
 
     private double Count => memories.Sum(memory => memory.Count);
 
@@ -67,7 +72,7 @@ internal sealed class RefittingFilter : RecursiveFilter
         if (!restarts && !isFull && isLinearized && samples > Settled * Block.Size && TryKalmanStep(present))
             return;
         if (restarts)
-            nextRestart = (long)Math.Ceiling(RestartGrowth * samples);
+            nextRestart = samples + (long)Math.Ceiling(RestartShare * Math.Min(samples, Horizon));
         Refit(restarts);
         foreach (ReadingMemory memory in memories.Where(memory => memory.Readings.Count >= capacity))
             memory.Summarize(capacity / 2, Theta, holdAnchors: Forgetting < 1);
@@ -96,7 +101,8 @@ internal sealed class RefittingFilter : RecursiveFilter
     private static LeastSquaresSolution Better(LeastSquaresSolution held, LeastSquaresSolution other) =>
         other.Cost < (1 - 1e-6) * held.Cost ? other : held;
 
-    private double SumOfSquares(LeastSquaresSolution solution) => 2 * solution.Cost + memories.Sum(memory => memory.Leftover);
+    private double SumOfSquares(LeastSquaresSolution solution) =>
+        2 * solution.Cost + memories.Sum(memory => memory.Leftover);
 
     private bool TryKalmanStep(ReadOnlySpan<int> present)
     {
@@ -117,7 +123,9 @@ internal sealed class RefittingFilter : RecursiveFilter
             return false;
         foreach (int i in present)
         {
-            if (!IsLinearAt(memories[i], ^1) || !IsLinearAt(memories[i], (int)(samples % memories[i].Readings.Count / 2)))
+            // The newest reading may happen to lie where the model is linear, so an older one is tried in turn.
+            int older = (int)(samples % memories[i].Readings.Count / 2);
+            if (!IsLinearAt(memories[i], ^1) || !IsLinearAt(memories[i], older))
                 return false;
         }
 
@@ -139,8 +147,12 @@ internal sealed class RefittingFilter : RecursiveFilter
         BalanceOutputs();
         ILeastSquaresProblem problem = Guard.Around(new StackedReadings(memories));
         LeastSquaresSolution best = LevenbergMarquardt.Minimize(problem, Theta, warm);
+        if (best.Termination == Termination.NotFinite)
+            best = LevenbergMarquardt.Minimize(problem, origin, warm);
+
+        // A tie goes to the start's descent: of twin optima, such as ±width, it is the one that the user meant.
         if (restarts || best.Termination == Termination.NotFinite)
-            best = Better(best, LevenbergMarquardt.Minimize(problem, Block.Start(), fresh));
+            best = Better(LevenbergMarquardt.Minimize(problem, Block.Start(), fresh), best);
         for (int i = 0; i < ScatteredRestarts && restarts && Count > Settled * Block.Size; i++)
         {
             LeastSquaresSolution other = LevenbergMarquardt.Minimize(problem, Block.ScatteredStart(random), fresh);
@@ -158,7 +170,8 @@ internal sealed class RefittingFilter : RecursiveFilter
         rank = Information.IsRegular ? Block.Size : Information.Covariance().Rank;
 
         // On a bound the gradient is not zero, so the next step cannot start from a zero offset.
-        isLinearized &= !Block.Parameters.Where((parameter, j) => Theta[j] == parameter.Lower || Theta[j] == parameter.Upper).Any();
+        for (int j = 0; j < Theta.Length; j++)
+            isLinearized &= Theta[j] > Block.Parameters[j].Lower && Theta[j] < Block.Parameters[j].Upper;
     }
 
     // Outputs that share parameters count by their precision. Until that can be told, they count by their size.
@@ -167,9 +180,7 @@ internal sealed class RefittingFilter : RecursiveFilter
         const double EarlyNoise = 0.1;
         foreach (ReadingMemory memory in memories.Where(memory => memories.Length > 1 && memory.Output.Sigma is null))
         {
-            double noise = memory.Count > 3 * Block.Size
-                ? EstimateNoise(memory)
-                : EarlyNoise * memory.Readings.Select(reading => Math.Abs(reading.RootWeight * reading.Value)).DefaultIfEmpty().Max();
+            double noise = memory.Count > 3 * Block.Size ? EstimateNoise(memory) : EarlyNoise * memory.TypicalSize();
             if (noise > 0 && double.IsFinite(noise))
                 memory.Scale = Math.Max(noise, memory.LeastScale());
         }

@@ -19,12 +19,11 @@ internal sealed record RegressionBlock(Parameter[] Parameters, int[] Places, Reg
 
     public double[] Start() => [.. Parameters.Select(parameter => parameter.Start)];
 
-    /// <summary>Another start near the user's. A start of zero says nothing of size or sign, so it may take either.</summary>
-    public double[] ScatteredStart(SplitMix random) => [.. Parameters.Select(parameter => Math.Clamp(
-        parameter.Start != 0 ? parameter.Start * Math.Exp(random.Uniform(-1, 1))
-            : random.Uniform() < 0.5 ? 0 : random.Uniform(-3, 3),
-        parameter.Lower,
-        parameter.Upper))];
+    /// <summary>A start near the user's. Zero says nothing of size or sign, so it may take either.</summary>
+    public double[] ScatteredStart(SplitMix random) => [.. Start().Select((start, j) => Clamp(
+        j, start != 0 ? start * Math.Exp(random.Uniform(-1, 1)) : random.Uniform() < 0.5 ? 0 : random.Uniform(-3, 3)))];
+
+    public double Clamp(int j, double value) => Math.Clamp(value, Parameters[j].Lower, Parameters[j].Upper);
 
     public bool Contains(ReadOnlySpan<double> theta)
     {
@@ -37,7 +36,9 @@ internal sealed record RegressionBlock(Parameter[] Parameters, int[] Places, Reg
         return true;
     }
 
-    /// <summary>Moves θ just across the edges of the domain that a sample violates; false if that does not help.</summary>
+    /// <summary>
+    /// Moves θ just across the edges of the domain that a sample violates; false if that does not help.
+    /// </summary>
     public bool StepIntoDomain(RegressionOutput output, double[] sample, Span<double> theta)
     {
         const int MostSteps = 20;
@@ -48,9 +49,11 @@ internal sealed record RegressionBlock(Parameter[] Parameters, int[] Places, Reg
             double distance = output.DistanceToEdge(theta, sample, normal);
             if (!(distance <= 0))
                 return false;
-            double length = distance < 0 ? -Overshoot * distance : LeastStep * (1 + Math.Abs(Householder.Dot(theta, normal)));
+            double length = distance < 0
+                ? -Overshoot * distance
+                : LeastStep * (1 + Math.Abs(Householder.Dot(theta, normal)));
             for (int j = 0; j < Size; j++)
-                theta[j] = Math.Clamp(theta[j] + length * normal[j], Parameters[j].Lower, Parameters[j].Upper);
+                theta[j] = Clamp(j, theta[j] + length * normal[j]);
         }
 
         return output.IsDefined(theta, sample);

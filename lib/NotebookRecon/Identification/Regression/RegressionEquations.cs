@@ -54,7 +54,8 @@ internal sealed class RegressionEquations
     }
 
     /// <summary>Whether a line defines a name for another line to read.</summary>
-    public bool IsIntermediate(Equation line) => line.Left is Expression.Variable { Name: var name } && read.Contains(name);
+    public bool IsIntermediate(Equation line) =>
+        line.Left is Expression.Variable { Name: var name } && read.Contains(name);
 
     /// <summary>The parameters and columns that an expression reads, directly or through definitions.</summary>
     public IEnumerable<string> SourcesOf(Expression expression) =>

@@ -73,7 +73,10 @@ public sealed class RegressionModel
     public override string ToString() => string.Join(Environment.NewLine, equations.Lines.Select(line => line.Text));
 
     private RecursiveEstimator CreateEstimator(
-        IEnumerable<Parameter> parameters, RecursiveMethod? method, RecursiveOptions? options, IEnumerable<string> columns)
+        IEnumerable<Parameter> parameters,
+        RecursiveMethod? method,
+        RecursiveOptions? options,
+        IEnumerable<string> columns)
     {
         options ??= new();
         var model = new CompiledRegression(equations, parameters, options.Noise, columns);

@@ -70,7 +70,7 @@ internal sealed class RegressionOutput
         if (!(weight >= 0 && double.IsFinite(weight)))
         {
             throw new InputException(
-                $"The weight of '{Name}' is {Phrase.Number(weight)} in row {row}. It must be finite, and not negative.");
+                $"The weight of '{Name}' is {Phrase.Number(weight)} in row {row}. It must be finite and 0 or more.");
         }
 
         return weight == 0 ? Omission.NoWeight : null;
@@ -107,7 +107,9 @@ internal sealed class RegressionOutput
     /// </summary>
     public double DistanceToEdge(ReadOnlySpan<double> theta, double[] sample, Span<double> normal)
     {
-        Span<double> values = stackalloc double[edges.OutputCount];
+        const int LongestOnStack = 1024;
+        int count = edges.OutputCount;
+        Span<double> values = count <= LongestOnStack ? stackalloc double[count] : new double[count];
         Run(edges, theta, sample, values);
         double nearest = double.PositiveInfinity;
         for (int at = 0; at < values.Length; at += 1 + size)
@@ -123,6 +125,11 @@ internal sealed class RegressionOutput
 
         return nearest;
     }
+
+    /// <summary>The error for a start at which the equation cannot be evaluated in some rows.</summary>
+    public SolveException NotFinite(string rows) => new(Termination.NotFinite, Line.Error(
+        $"At the parameters' starts this is NaN or overflows in {rows}. Look there for a division by zero, a large "
+        + "exponent, or the root or logarithm of a negative number; change the starts or drop the rows.").Message);
 
     private static void Run(Evaluator evaluator, ReadOnlySpan<double> theta, double[] sample, Span<double> results)
     {
@@ -156,7 +163,8 @@ internal sealed class RegressionOutput
             needed.UnionWith([step.A, step.B]);
             Instruction exponent = graph[new Node(step.B)];
             bool isWhole = exponent.Operation == Operation.Constant && double.IsInteger(exponent.Value);
-            if (step.Operation is Operation.Sqrt or Operation.Log or Operation.Log10 || (step.Operation == Operation.Power && !isWhole))
+            bool isRootOrLog = step.Operation is Operation.Sqrt or Operation.Log or Operation.Log10;
+            if (isRootOrLog || (step.Operation == Operation.Power && !isWhole))
                 arguments.Add(new Node(step.A));
         }
 

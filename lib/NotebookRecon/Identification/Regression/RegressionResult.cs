@@ -1,4 +1,5 @@
 using Deedle;
+using MathNet.Numerics.Statistics;
 
 namespace NotebookRecon;
 
@@ -29,9 +30,9 @@ public abstract class RegressionResult : Result<string>
     public Frame<int, string> Residuals => ByOutput(ResidualsOf);
 
     /// <summary>The matrix of <see cref="Correlation"/>, with the parameters' names along both sides.</summary>
-    public Frame<string, string> Correlations => Parameters.Index().Aggregate(
-        new FrameBuilder<string>(Parameters.Select(parameter => parameter.Name)),
-        (frame, column) => frame.Add(column.Item.Name, Parameters.Select((_, row) => Fit.Correlation(row, column.Index))))
+    public Frame<string, string> Correlations => Parameters.Index()
+        .Aggregate(ByParameter(), (frame, column) =>
+            frame.Add(column.Item.Name, Parameters.Select((_, row) => Fit.Correlation(row, column.Index))))
         .Build();
 
     /// <inheritdoc/>
@@ -75,7 +76,7 @@ public abstract class RegressionResult : Result<string>
     {
         RegressionOutput named = OutputNamed(output);
         double[] residuals = ResidualsOf(named);
-        return Math.Sqrt(Samples.Used(named).Average(i => residuals[i] * residuals[i]));
+        return Samples.Used(named).Select(i => residuals[i]).RootMeanSquare();
     }
 
     /// <summary>σ, the standard deviation of an output's reading of weight 1, as stated or as estimated.</summary>
@@ -90,7 +91,7 @@ public abstract class RegressionResult : Result<string>
     public Frame<int, string> Predict(Frame<int, string> data) => Fit.Predict(data);
 
     /// <summary>A row per parameter, with its value, its standard error and a remark.</summary>
-    public sealed override Frame<string, string> ToFrame() => new FrameBuilder<string>(Parameters.Select(parameter => parameter.Name))
+    public sealed override Frame<string, string> ToFrame() => ByParameter()
         .Add("value", Parameters.Select(parameter => parameter.Value))
         .Add("sigma", Parameters.Select(parameter => parameter.Sigma))
         .Add("status", Parameters.Select(StatusOf))
@@ -100,22 +101,38 @@ public abstract class RegressionResult : Result<string>
 
     /// <summary>Each reading less its prediction; NaN where the row was skipped.</summary>
     internal double[] Misses(RegressionOutput output, double[] predicted) => [.. predicted.Select((prediction, i) =>
-        Samples.Omissions[output.Index][i] is null ? Samples.Readings[output.Index][i].Value - prediction : double.NaN)];
+        Samples.Omissions[output.Index][i] is null
+            ? Samples.Readings[output.Index][i].Value - prediction
+            : double.NaN)];
 
     private protected RegressionOutput OutputNamed(string name) =>
         Fit.Model.Outputs[RegressionEquations.IndexOfOutput(name, Fit.Model.OutputNames)];
 
-    private protected Frame<int, string> ByOutput(Func<RegressionOutput, IEnumerable<double>> column) => Fit.Model.Outputs
-        .Aggregate(new FrameBuilder<int>(Samples.Rows), (frame, output) => frame.Add(output.Name, column(output)))
-        .Build();
+    private protected Frame<int, string> ByOutput(Func<RegressionOutput, IEnumerable<double>> column) =>
+        Fit.Model.Outputs
+            .Aggregate(new FrameBuilder<int>(Samples.Rows), (frame, output) => frame.Add(output.Name, column(output)))
+            .Build();
+
+    /// <summary>The outputs whose residuals are clearly larger than the spread of their readings.</summary>
+    private protected string WorseThanAConstant() => Phrase.List(
+        from output in Fit.Model.Outputs
+        let set = Samples.SetOf(output)
+        let residuals = ResidualsOf(output)
+        let misfit = Samples.Used(output).Zip(set.Readings, (i, reading) => reading.RootWeight * residuals[i])
+        where set.Spread() > set.LeastScale() && !(misfit.RootMeanSquare() <= 1.1 * set.Spread())
+        select $"'{output.Name}'");
 
     private protected abstract IEnumerable<string> MethodNotes();
+
+    private FrameBuilder<string> ByParameter() => new(Parameters.Select(parameter => parameter.Name));
 
     private string StatusOf(ParameterEstimate estimate, int place) => estimate switch
     {
         _ when Fit.Model.Parameters[place].Lower == Fit.Model.Parameters[place].Upper => "fixed",
         { IsIdentifiable: false } => "not identifiable",
-        { IsAtBound: true } => estimate.Value == Fit.Model.Parameters[place].Lower ? "at lower bound" : "at upper bound",
+        { IsAtBound: true } => estimate.Value == Fit.Model.Parameters[place].Lower
+            ? "at lower bound"
+            : "at upper bound",
         _ => "estimated",
     };
 
@@ -124,13 +141,17 @@ public abstract class RegressionResult : Result<string>
 
     private IEnumerable<string> ParameterNotes()
     {
-        if (NamesWhere(parameter => !parameter.IsIdentifiable) is { Length: > 0 } lost)
-            yield return $"Other values of {lost} fit just as well. Fix one with equal bounds, vary the inputs more, or try another start.";
-        if (NamesWhere(parameter => parameter.IsIdentifiable && double.IsNaN(parameter.Sigma)) is { Length: > 0 } unsure)
+        if (NamesWhere(b => !b.IsIdentifiable) is { Length: > 0 } lost)
+        {
+            yield return $"Other values of {lost} fit just as well. Fix one with equal bounds, vary the "
+                + "inputs more, or try another start.";
+        }
+
+        if (NamesWhere(b => b.IsIdentifiable && double.IsNaN(b.Sigma)) is { Length: > 0 } unsure)
             yield return $"Too few readings are left over to estimate the noise, so there is no sigma for {unsure}.";
-        if (NamesWhere(parameter => parameter.IsAtBound && parameter.Sigma != 0) is { Length: > 0 } bounded)
+        if (NamesWhere(b => b.IsAtBound && b.Sigma != 0) is { Length: > 0 } bounded)
             yield return $"The fit rests on a bound of {bounded}; the sigmas are those of a fit without bounds.";
-        if (NamesWhere(parameter => !parameter.IsAtBound && parameter.Sigma > Math.Abs(parameter.Value)) is { Length: > 0 } vague)
+        if (NamesWhere(b => !b.IsAtBound && b.Sigma > Math.Abs(b.Value)) is { Length: > 0 } vague)
             yield return $"The data do not settle even the sign of {vague}: sigma exceeds the value.";
 
         string pairs = Phrase.List(
@@ -139,6 +160,9 @@ public abstract class RegressionResult : Result<string>
             where Math.Abs(Fit.Correlation(i, j)) > Inseparable
             select $"{Parameters[i].Name} with {Parameters[j].Name}");
         if (pairs.Length > 0)
-            yield return $"Correlations beyond 0.999 tie {pairs}: the data fix each pair far better than either member.";
+        {
+            yield return $"Correlations beyond 0.999 tie {pairs}: the data fix each pair far better than "
+                + "either member.";
+        }
     }
 }

@@ -22,11 +22,13 @@ internal static class ResistantStart
         int size = origins[0].Length;
         ReadingSet[] judges = Draw(MostScored);
         double Score(double[] theta) => judges.Sum(set =>
-            set.Readings.Count * Math.Log(Scale(set.Residuals(theta), Math.Min(size / sets.Length, set.Readings.Count - 1))));
+            set.Readings.Count * Math.Log(
+                Scale(set.Residuals(theta), Math.Min(size / sets.Length, set.Readings.Count - 1))));
 
         settings = settings with { MaxIterations = MostIterations, Tolerance = 1e-6 };
         return Enumerable.Range(0, Draws)
-            .Select(draw => LevenbergMarquardt.Minimize(new StackedReadings(Draw(size + 1)), origins[draw % origins.Length], settings).X)
+            .Select(draw => LevenbergMarquardt.Minimize(
+                new StackedReadings(Draw(size + 1)), origins[draw % origins.Length], settings).X)
             .Concat(origins)
             .Select(theta => (Theta: theta, Score: Score(theta)))
             .Where(candidate => candidate.Score < double.PositiveInfinity)

@@ -53,6 +53,10 @@ internal sealed class SampleTable
     public IEnumerable<int> Used(RegressionOutput output) =>
         Enumerable.Range(0, Rows.Length).Where(i => Omissions[output.Index][i] is null);
 
+    /// <summary>The readings that count for an output.</summary>
+    public ReadingSet SetOf(RegressionOutput output) =>
+        new(output, Used(output).Select(i => Readings[output.Index][i]));
+
     public IEnumerable<string> DescribeOmissions(RegressionOutput output) =>
         from i in Enumerable.Range(0, Rows.Length)
         where Omissions[output.Index][i] is not null
@@ -75,7 +79,7 @@ internal sealed class SampleTable
             {
                 string hint = Phrase.Suggestion(unknown, present.Except(model.Columns));
                 throw output.Line.Error(
-                    $"'{unknown}' is neither a parameter nor a column.{hint} If it is an unknown, list it as a Parameter. "
+                    $"'{unknown}' is neither a parameter nor a column.{hint} List an unknown as a Parameter. "
                     + $"The columns are {Phrase.List(present)}.");
             }
 

@@ -17,7 +17,8 @@ public class BatchFitTests
     {
         double[] x = Noisy.Numbers("x"), y = Noisy.Numbers("y");
         var (theta, inverse) = NormalEquations(x.Select(at => new[] { 1, at }), y, i => 1 / (y[i] * y[i]));
-        double noise = sigma ?? Math.Sqrt(x.Zip(y, (u, v) => Math.Pow((v - theta[0] - theta[1] * u) / v, 2)).Sum() / 38);
+        double noise =
+            sigma ?? Math.Sqrt(x.Zip(y, (u, v) => Math.Pow((v - theta[0] - theta[1] * u) / v, 2)).Sum() / 38);
 
         BatchFitResult fit = Line.Fit(Noisy, Zeros, new() { Noise = [new("y", sigma) { Weight = "1/y^2" }] });
 
@@ -40,7 +41,8 @@ public class BatchFitTests
         BatchFitResult bounded = Line.Fit(Noisy, [new("a", 0), new("b", 0) { Upper = 1.5 }]);
         BatchFitResult held = Line.Fit(Noisy, [new("a", 0), new("b", 1.5) { Lower = 1.5, Upper = 1.5 }]);
 
-        Assert.Equal((1.5, true, Termination.Converged), (bounded["b"].Value, bounded["b"].IsAtBound, bounded.Termination));
+        Assert.Equal(
+            (1.5, true, Termination.Converged), (bounded["b"].Value, bounded["b"].IsAtBound, bounded.Termination));
         AssertNear(rest.Mean(), bounded["a"].Value, 1e-9);
         Assert.Contains("at upper bound", bounded.ToString());
         AssertNear(rest.StandardDeviation() / Math.Sqrt(40), held["a"].Sigma, 1e-9);
@@ -105,7 +107,8 @@ public class BatchFitTests
         var model = RegressionModel.Parse("fine = unit * rate\ncoarse = rate + c\nrate = k * x");
         var random = new Random(3);
         double[] x = [.. Enumerable.Range(1, 200).Select(i => i / 20.0)];
-        double[] fine = [.. x.Select(at => 2 * at + random.Gauss(0.01))], coarse = [.. x.Select(at => 2 * at + random.Gauss(5))];
+        double[] fine = [.. x.Select(at => 2 * at + random.Gauss(0.01))];
+        double[] coarse = [.. x.Select(at => 2 * at + random.Gauss(5))];
         Frame<int, string> In(double unit) =>
             FrameOf(("x", x), ("unit", x.Select(_ => unit)), ("fine", fine.Select(y => unit * y)), ("coarse", coarse));
 
@@ -126,7 +129,9 @@ public class BatchFitTests
         var model = RegressionModel.Parse("B = 10 - A\nA = 10 * exp(-k * t)");
         double Left(double t) => 10 * Math.Exp(-0.3 * t);
         Frame<int, string> data = FrameOf(
-            ("t", [1, 2, 3, double.NaN]), ("A", [Left(1), double.NaN, Left(3), 99]), ("B", [10 - Left(1), 10 - Left(2), 10 - Left(3), 99]));
+            ("t", [1, 2, 3, double.NaN]),
+            ("A", [Left(1), double.NaN, Left(3), 99]),
+            ("B", [10 - Left(1), 10 - Left(2), 10 - Left(3), 99]));
 
         BatchFitResult fit = model.Fit(data, Starts("k", 1));
 
@@ -162,7 +167,8 @@ public class BatchFitTests
             Frame<int, string> data = Curve(seed, 60, x => 5 * x / (2 + x), 0.1);
             if (robust)
                 data.ReplaceColumn("y", data["y"].Select(y => y.Key < 6 ? y.Value + 3 : y.Value));
-            Estimate b = model.Fit(data, Starts("a b", 1, 1), new() { Loss = robust ? Loss.Tukey() : Loss.Squared })["b"];
+            Estimate b =
+                model.Fit(data, Starts("a b", 1, 1), new() { Loss = robust ? Loss.Tukey() : Loss.Squared })["b"];
             return (b.Value - 2) / b.Sigma;
         })];
 
@@ -179,8 +185,13 @@ public class BatchFitTests
         Assert.Contains("times its stated Sigma", Report(Line.Fit(Noisy, Zeros, new() { Noise = [new("y", 0.05)] })));
         Assert.DoesNotContain("Note", Report(Line.Fit(Noisy, Zeros, new() { Noise = [new("y", 0.5)] })));
         Assert.Contains("did not converge", Report(Line.Fit(Noisy, Zeros, new() { MaxIterations = 1 })));
+        Assert.Contains(
+            "A constant would fit 'y'", Report(Line.Fit(Noisy, [new("a", 0), new("b", -1) { Upper = -1 }])));
+        Frame<int, string> rounded = FrameOf(("x", [1, 2, 3, 4, 5, 6, 7]), ("y", [5, 5, 5, 6, 5, 5, 5]));
+        Assert.Contains("coarsely rounded", Report(Line.Fit(rounded, Zeros, new() { Loss = Loss.Tukey() })));
         Assert.Contains("Too few readings", Report(Line.Fit(FrameOf(("x", [1, 2]), ("y", [1, 3])), Zeros)));
-        Assert.Contains("left side is not finite: row 1", Report(growth.Fit(FrameOf(("x", [1, 2, 3]), ("y", [1, -1, 3])), Zeros)));
+        Assert.Contains(
+            "left side is not finite: row 1", Report(growth.Fit(FrameOf(("x", [1, 2, 3]), ("y", [1, -1, 3])), Zeros)));
         Assert.Contains("'x' is a parameter", Report(RegressionModel.Parse("y = x").Fit(Noisy, Starts("x", 0))));
     }
 
@@ -197,7 +208,8 @@ public class BatchFitTests
     [InlineData("log(y) = a\nlog( y ) = b", "same left side")]
     [InlineData("log(-y) = a + b * x", "no row to fit")]
     public void A_model_that_does_not_match_its_data_is_refused_with_the_reason(string text, string reason) =>
-        Assert.Contains(reason, Assert.Throws<InputException>(() => RegressionModel.Parse(text).Fit(Noisy, Zeros)).Message);
+        Assert.Contains(
+            reason, Assert.Throws<InputException>(() => RegressionModel.Parse(text).Fit(Noisy, Zeros)).Message);
 
     [Fact]
     public void Bad_options_and_starts_are_refused_with_the_reason()

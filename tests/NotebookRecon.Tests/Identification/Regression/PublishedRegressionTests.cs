@@ -20,7 +20,7 @@ public class PublishedRegressionTests(ITestOutputHelper log)
     [MemberData(nameof(NistNames))]
     public void Fit_gives_NISTs_certified_values_from_both_starts(string name)
     {
-        // Lanczos1's residuals are 1e-13 on readings near 1, so reading the file as doubles already moves them by 1e-3.
+        // Lanczos1's residuals are 1e-13 on readings near 1, so each rounding to a double moves one by about 1e-3.
         double sigmaDigits = name == "Lanczos1" ? 2 : 3;
         var problem = NistProblem.Named(name);
         foreach (int start in new[] { 1, 2 })
@@ -61,7 +61,7 @@ public class PublishedRegressionTests(ITestOutputHelper log)
         {
             BatchFitResult robust = Friction.Fit(rows, start, new() { Loss = loss });
 
-            log.WriteLine($"{rows.RowCount} rows; plain {plain["b"]}; without the line {clean["b"]}; {loss} {robust["b"]}");
+            log.WriteLine($"{rows.RowCount} rows; plain {plain["b"]}; clean {clean["b"]}; {loss} {robust["b"]}");
             Assert.Equal(1.75, robust["b"].Value, 0.02);
             Assert.Equal(clean["b"].Value, robust["b"].Value, 2 * clean["b"].Sigma);
             Assert.Contains(line - 2, robust.Outliers(robust.Outputs[0]));
@@ -73,8 +73,10 @@ public class PublishedRegressionTests(ITestOutputHelper log)
     public void A_robust_fit_of_every_pipe_at_once_rejects_the_three_misprints_most()
     {
         // τ/v² is the density times a friction coefficient, which falls as a power of the Reynolds number.
-        var model = RegressionModel.Parse(
-            "log(wall_shear_stress / velocity_cm_s^2) = water * isWater + air * (1 - isWater) + (b - 2) * log(reynolds)");
+        var model = RegressionModel.Parse("""
+            level = water * isWater + air * (1 - isWater)
+            log(wall_shear_stress / velocity_cm_s^2) = level + (b - 2) * log(reynolds)
+            """);
         Frame<int, string> rows = TurbulentRows(row => $"{row["fluid"]}" is "Water" or "Air");
         rows.AddColumn("isWater", rows.GetColumn<string>("fluid").Select(fluid => fluid.Value == "Water" ? 1.0 : 0));
 
@@ -83,7 +85,8 @@ public class PublishedRegressionTests(ITestOutputHelper log)
         var misses = fit.Residuals.GetColumn<double>(fit.Outputs[0]).Observations.OrderBy(row => -Math.Abs(row.Value));
         log.WriteLine($"{fit}\n{string.Join(", ", misses.Take(5))}");
         Assert.Equal([23, 157, 223], misses.Take(3).Select(row => row.Key + 2).Order());
-        Assert.All(misses.Take(3), row => Assert.Equal(0, fit.RobustWeights.GetColumn<double>(fit.Outputs[0])[row.Key]));
+        Assert.All(
+            misses.Take(3), row => Assert.Equal(0, fit.RobustWeights.GetColumn<double>(fit.Outputs[0])[row.Key]));
         Assert.Equal(1.75, fit["b"].Value, 0.03);
     }
 
@@ -111,7 +114,8 @@ public class PublishedRegressionTests(ITestOutputHelper log)
         Assert.All(runs, run => Assert.All(run.Online.Values, history => Assert.True(history.All(double.IsFinite))));
         Assert.All(runs, run => Assert.DoesNotContain(run.Online.Notes, note => note.Contains("skips")));
         double[] errors = [.. runs.SelectMany(run => run.Online.Parameters)
-            .Select(estimate => Math.Abs(estimate.Value - FlueGasTrain.TrueValues[estimate.Name]) / estimate.HalfWidth)];
+            .Select(estimate =>
+                Math.Abs(estimate.Value - FlueGasTrain.TrueValues[estimate.Name]) / estimate.HalfWidth)];
         log.WriteLine($"{errors.Count(error => error <= 1)} of {errors.Length} intervals hold the truth");
         Assert.InRange(errors.Count(error => error <= 1), 0.9 * errors.Length, 0.99 * errors.Length);
     }

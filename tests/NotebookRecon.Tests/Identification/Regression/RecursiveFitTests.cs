@@ -17,7 +17,8 @@ public class RecursiveFitTests
     [Theory]
     [InlineData(1, 10, 1e-10)]
     [InlineData(0.95, 1e5, 1e-6)]
-    public void On_a_linear_model_the_EKF_is_recursive_least_squares(double forgetting, double startSigma, double tolerance)
+    public void On_a_linear_model_the_EKF_is_recursive_least_squares(
+        double forgetting, double startSigma, double tolerance)
     {
         RecursiveFitResult fit = Parabola.FitRecursive(
             Noisy, Zeros, RecursiveMethod.Ekf(startSigma), new() { Noise = [new("y", 0.5)], Forgetting = forgetting });
@@ -31,7 +32,8 @@ public class RecursiveFitTests
         {
             Vector<double> h = Vector<double>.Build.Dense([1, x[k], x[k] * x[k]]);
             double error = y[k] - h * theta;
-            (information, moments) = (forgetting * information + h.OuterProduct(h) / 0.25, forgetting * moments + h * y[k] / 0.25);
+            (information, moments) =
+                (forgetting * information + h.OuterProduct(h) / 0.25, forgetting * moments + h * y[k] / 0.25);
             theta = information.Solve(moments);
             if (k < 4)
                 continue;
@@ -74,11 +76,12 @@ public class RecursiveFitTests
         double[] x = Noisy.Numbers("x"), y = Noisy.Numbers("y");
         double Weight(int i) => Math.Pow(forgetting, 299 - i) * (1 + x[i]);
         var (theta, inverse) = NormalEquations(x.Select(at => new[] { 1, at, at * at }), y, Weight);
-        double squares = x.Select((at, i) => Weight(i) * Math.Pow(y[i] - theta[0] - theta[1] * at - theta[2] * at * at, 2)).Sum();
+        double squares =
+            x.Select((at, i) => Weight(i) * Math.Pow(y[i] - theta[0] - theta[1] * at - theta[2] * at * at, 2)).Sum();
         double sigma = Math.Sqrt(inverse[2, 2] * squares / (x.Select((_, i) => Math.Pow(forgetting, i)).Sum() - 3));
 
-        RecursiveFitResult fit = Parabola.FitRecursive(
-            Noisy, Zeros, RecursiveMethod.Refitting(16), new() { Forgetting = forgetting, Noise = [new("y") { Weight = "1 + x" }] });
+        var options = new RecursiveOptions { Forgetting = forgetting, Noise = [new("y") { Weight = "1 + x" }] };
+        RecursiveFitResult fit = Parabola.FitRecursive(Noisy, Zeros, RecursiveMethod.Refitting(16), options);
 
         Assert.Equal(theta[2], fit["c"].Value, sigmas * sigma);
         AssertNear(sigma, fit["c"].Sigma, sigmas);
@@ -127,7 +130,8 @@ public class RecursiveFitTests
         {
             Frame<int, string> data = Curve(seed, 200, x => 2 * Math.Sqrt(x + 0.05), 0.3);
 
-            RecursiveFitResult fit = model.FitRecursive(data, [new("a", 1) { Upper = 1.9 }, new("b", 3)], Named(method));
+            RecursiveFitResult fit =
+                model.FitRecursive(data, [new("a", 1) { Upper = 1.9 }, new("b", 3)], Named(method));
 
             Assert.All(fit.History.Numbers("a"), a => Assert.InRange(a, double.MinValue, 1.9));
             double[] x = data.Numbers("x"), b = fit.History.Numbers("b"), errors = fit.Residuals.Numbers("y");
@@ -199,7 +203,8 @@ public class RecursiveFitTests
     public void An_estimator_lets_go_of_old_samples(string method)
     {
         var random = new Random(1);
-        RecursiveEstimator estimator = RegressionModel.Parse("y = a * sqrt(x - b)").CreateEstimator(Starts("a b", 1, 0), Named(method));
+        RecursiveEstimator estimator =
+            RegressionModel.Parse("y = a * sqrt(x - b)").CreateEstimator(Starts("a b", 1, 0), Named(method));
 
         WeakReference[] samples = [.. Enumerable.Range(0, 10_000).Select(_ =>
         {
@@ -219,7 +224,8 @@ public class RecursiveFitTests
     {
         var model = RegressionModel.Parse("y = a + b * d * x + c * x^2");
 
-        RecursiveFitResult fit = model.FitRecursive(Noisy, Starts("a b d c", 0, 1, 1, 0), RecursiveMethod.Refitting(32));
+        RecursiveFitResult fit =
+            model.FitRecursive(Noisy, Starts("a b d c", 0, 1, 1, 0), RecursiveMethod.Refitting(32));
 
         Assert.Contains("cannot identify b and d", fit.Verdict);
         AssertNear(Parabola.Fit(Noisy, Zeros)["c"].Value, fit["c"].Value, 1e-4);
@@ -233,11 +239,14 @@ public class RecursiveFitTests
 
         Assert.Contains("needs x and y", Refusal(() => estimator.Step([1])));
         Assert.Contains("'y' is infinite", Refusal(() => estimator.Step([1, double.PositiveInfinity])));
-        Assert.Contains("Did you mean 'X'", Refusal(() => estimator.Step(new Dictionary<string, double> { ["X"] = 1, ["y"] = 1 })));
+        Assert.Contains(
+            "Did you mean 'X'", Refusal(() => estimator.Step(new Dictionary<string, double> { ["X"] = 1, ["y"] = 1 })));
         Assert.Contains("at most 1", Refusal(() => new RecursiveOptions { Forgetting = 1.01 }));
-        Assert.Contains("2 start sigmas for 3", Refusal(() => Parabola.CreateEstimator(Zeros, RecursiveMethod.Ekf(1, 1))));
+        Assert.Contains(
+            "2 start sigmas for 3", Refusal(() => Parabola.CreateEstimator(Zeros, RecursiveMethod.Ekf(1, 1))));
         Assert.Equal(0, estimator.SampleCount);
-        Assert.Throws<SolveException>(() => RegressionModel.Parse("y = a * log(-x)").FitRecursive(Noisy, Starts("a", 1)));
+        Assert.Throws<SolveException>(
+            () => RegressionModel.Parse("y = a * log(-x)").FitRecursive(Noisy, Starts("a", 1)));
     }
 
     [Fact]
@@ -245,7 +254,8 @@ public class RecursiveFitTests
     {
         Figure online = Parabola.FitRecursive(Noisy, Zeros).Plot(), batch = Parabola.Fit(Noisy, Zeros).Plot();
 
-        Assert.Equal(["Fit of y", "One-step-ahead errors of y", "a", "b", "c"], online.Panels.Select(panel => panel.Title));
+        Assert.Equal(
+            ["Fit of y", "One-step-ahead errors of y", "a", "b", "c"], online.Panels.Select(panel => panel.Title));
         Assert.Equal(["Fit of y", "Residuals of y"], batch.Panels.Select(panel => panel.Title));
         Assert.Contains("95 % band", online.ToJson());
         Assert.Contains("readings", Parabola.FitRecursive(FrameOf(("x", [1]), ("y", [2])), Zeros).Plot().ToJson());
