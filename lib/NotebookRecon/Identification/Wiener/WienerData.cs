@@ -5,6 +5,8 @@ namespace NotebookRecon;
 /// <summary>An input and an output, a row for each sampling instant. The output is NaN at a gap.</summary>
 internal sealed record WienerData(string InputName, string OutputName, int[] Rows, double[] Input, double[] Output)
 {
+    public IReadOnlyList<string> ReaderNotes { get; init; } = [];
+
     public int Length => Rows.Length;
 
     public static WienerData From(Frame<int, string> frame, string input, string output)
@@ -15,7 +17,10 @@ internal sealed record WienerData(string InputName, string OutputName, int[] Row
         if (input == output)
             throw new InputException($"'{input}' is both the input and the output. Name two columns.");
 
-        var data = new WienerData(input, output, [.. frame.RowKeys], frame.Numbers(input), frame.Numbers(output));
+        var data = new WienerData(input, output, [.. frame.RowKeys], frame.Numbers(input), frame.Numbers(output))
+        {
+            ReaderNotes = Table.NotesOf(frame),
+        };
         if (Array.FindIndex(data.Input, double.IsNaN) is >= 0 and int gap)
         {
             throw new InputException(
@@ -31,6 +36,8 @@ internal sealed record WienerData(string InputName, string OutputName, int[] Row
     /// <summary>What the reader should know about the rows themselves.</summary>
     public IEnumerable<string> Notes()
     {
+        foreach (string note in ReaderNotes)
+            yield return note;
         if (Output.Count(double.IsNaN) is > 0 and int gaps)
             yield return $"'{OutputName}' has a gap in {Phrase.Count(gaps, "row")}; the model runs through them unscored.";
         int jump = Enumerable.Range(0, Length).FirstOrDefault(k => k > 1 && Rows[k] - Rows[k - 1] != Rows[1] - Rows[0]);

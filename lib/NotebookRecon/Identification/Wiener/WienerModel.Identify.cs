@@ -66,14 +66,20 @@ public sealed partial class WienerModel
         for (int i = 0; i < ends.Length; i++)
         {
             WienerData rows = record.Slice((int)Math.Max(0, ends[i] - window - runIn)..ends[i]);
-            var problem = new WienerProblem(structure, rows, options);
-            string? obstacle = problem.Obstacle();
-            WienerResult? fit = obstacle is null ? last = Solve(problem, method, random.Split(), last?.Theta) : null;
-            windows[i] = new(rows.Rows[^1], fit?.Parameters, fit?.Rmse ?? double.NaN, obstacle);
+            try
+            {
+                last = Solve(new WienerProblem(structure, rows, options), method, random.Split(), last?.Theta);
+                windows[i] = new(rows.Rows[^1], last.Parameters, last.Rmse, Obstacle: null);
+            }
+            catch (Exception failure) when (failure is InputException or SolveException)
+            {
+                windows[i] = new(rows.Rows[^1], Parameters: null, double.NaN, failure);
+            }
+
             options.Progress?.Report((i + 1.0) / ends.Length);
         }
 
-        return new WienerTrackResult(windows, last ?? throw new InputException(windows[0].Obstacle!), window, record);
+        return new WienerTrackResult(windows, last ?? throw windows[0].Obstacle!, window, record);
     }
 
     /// <summary>

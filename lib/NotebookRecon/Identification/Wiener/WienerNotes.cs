@@ -8,9 +8,9 @@ internal static class WienerNotes
         WienerStructure structure = problem.Structure;
         if (structure.Curve.Family is not null)
         {
-            yield return "A fitted curve could absorb any gain, so z is scaled to a standard deviation of 1 with a "
-                + $"positive steady-state gain{(structure.Centre == 0 ? "" : $", and is driven by u − {Phrase.Number(structure.Centre)}")}. "
-                + $"The curve is y = {structure.Curve.Equation}.";
+            string centre = structure.Centre == 0 ? "" : $", and u0 is the mean input, {Phrase.Number(structure.Centre)}";
+            yield return $"The curve is y = {structure.Curve.Equation}. It could absorb any gain, so z is scaled to a "
+                + $"standard deviation of 1 with a positive steady-state gain{centre}.";
         }
 
         if (isEven)

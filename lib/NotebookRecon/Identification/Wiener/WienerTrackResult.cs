@@ -3,7 +3,7 @@ using Deedle;
 namespace NotebookRecon;
 
 /// <summary>The fit of one window, or why there is none.</summary>
-internal sealed record TrackedWindow(int LastRow, IReadOnlyList<Estimate>? Parameters, double Rmse, string? Obstacle);
+internal sealed record TrackedWindow(int LastRow, IReadOnlyList<Estimate>? Parameters, double Rmse, Exception? Obstacle);
 
 /// <summary>A Wiener model's parameters through time. Each row is the fit of the window that ends there.</summary>
 public sealed class WienerTrackResult : Result<int>
@@ -15,7 +15,7 @@ public sealed class WienerTrackResult : Result<int>
         (Windows, Last, this.length) = (windows, last, length);
         List<string> notes = [.. data.Notes()];
         if (windows.Where(window => window.Obstacle is not null).ToArray() is [var first, ..] skipped)
-            notes.Add($"{Phrase.Count(skipped.Length, "window")} gave no estimate. In the first, ending at row {first.LastRow}: {first.Obstacle}");
+            notes.Add($"{Phrase.Count(skipped.Length, "window")} gave no estimate. In the first, ending at row {first.LastRow}: {first.Obstacle!.Message}");
         if (windows.Count(window => window.Parameters?.Any(each => double.IsNaN(each.Sigma)) == true) is > 0 and int vague)
             notes.Add($"In {Phrase.Count(vague, "window")} the data do not determine every parameter; those have no sigma.");
         Notes = [.. notes];
