@@ -3,14 +3,17 @@ namespace NotebookRecon;
 /// <summary>Charts of Wiener models and particle swarms.</summary>
 public static class WienerPlots
 {
-    /// <summary>The free run beside the readings, its residuals, the nonlinearity, and the search's convergence.</summary>
+    /// <summary>
+    /// The free run beside the readings, its residuals, the nonlinearity, and the search's convergence.
+    /// </summary>
     public static Figure Plot(this WienerResult fit)
     {
         ArgumentNullException.ThrowIfNull(fit);
         FreeRun run = fit.Run;
         var curve = new Figure("Nonlinearity", "z, the linear part's output", run.Data.OutputName)
             .Points(run.Z, run.Data.Output, "measured", Hue.Grey)
-            .Curve(z => fit.Model.Nonlinearity.At(z) + fit.Model.OutputOffset, run.Z.Min(), run.Z.Max(), "model", Hue.Blue);
+            .Curve(z => fit.Model.Nonlinearity.At(z) + fit.Model.OutputOffset, run.Z.Min(), run.Z.Max(), "model",
+                Hue.Blue);
         Figure search = fit.Search.Plot();
         if (fit.Cost < fit.Search.Cost * (1 - 1e-9) && fit.Cost > 0)
             search.Points([fit.Search.Iterations], [fit.Cost], "after the polish", Hue.Orange, Mark.Star);
@@ -22,8 +25,11 @@ public static class WienerPlots
     {
         ArgumentNullException.ThrowIfNull(validation);
         FreeRun run = validation.Run;
-        var figure = Figure.Grid($"Validation on other data: RMSE {Phrase.Number(validation.Rmse, 3)}", 1, Outputs(run), Residuals(run));
-        return validation.WarmUp == 0 ? figure : figure.Span(run.Data.Rows[0], run.Data.Rows[validation.WarmUp], "warm-up");
+        var figure = Figure.Grid(
+            $"Validation on other data: RMSE {Phrase.Number(validation.Rmse, 3)}", 1, Outputs(run), Residuals(run));
+        return validation.WarmUp == 0
+            ? figure
+            : figure.Span(run.Data.Rows[0], run.Data.Rows[validation.WarmUp], "warm-up");
     }
 
     /// <summary>Each parameter against the window's last row, with its 95 % band.</summary>
@@ -31,15 +37,17 @@ public static class WienerPlots
     {
         ArgumentNullException.ThrowIfNull(track);
         int[] rows = [.. track.Windows.Select(window => window.LastRow)];
-        return Figure.Grid("Parameters on a sliding window, with 95 % bands", 2, track.Last.Parameters.Select((parameter, j) =>
+        Figure Panel(Estimate last, int j)
         {
-            IEnumerable<double> At(double widths) => track.Windows.Select(window => window.Parameters?[j] is { } estimate
-                ? estimate.Value + (widths == 0 ? 0 : widths * estimate.HalfWidth)
-                : double.NaN);
-            return new Figure(parameter.Name, "last row of the window", parameter.Name)
-                .Band(rows, At(-1), At(1), color: Hue.Blue)
-                .Line(rows, At(0), color: Hue.Blue);
-        }));
+            IEnumerable<double> Of(Func<Estimate, double> part) =>
+                track.Windows.Select(window => window.Parameters is { } all ? part(all[j]) : double.NaN);
+            return new Figure(last.Name, "last row of the window", last.Name)
+                .Band(rows, Of(each => each.Value - each.HalfWidth), Of(each => each.Value + each.HalfWidth),
+                    color: Hue.Blue)
+                .Line(rows, Of(each => each.Value), color: Hue.Blue);
+        }
+
+        return Figure.Grid("Parameters on a sliding window, with 95 % bands", 2, track.Last.Parameters.Select(Panel));
     }
 
     /// <summary>The score that ranks the models, against the delay, with a line for each pair of orders.</summary>
@@ -51,14 +59,16 @@ public static class WienerPlots
             ? ("1 + BIC above the lowest", orders.ToFrame().Column("bic").Select(bic => 1 + bic))
             : ($"held-out RMSE of {orders.Best.Run.Data.OutputName}", orders.ToFrame().Column("held_out_rmse"));
         var families = orders.Fits.Zip(scores, (fit, score) => (fit.Model, Score: score))
-            .GroupBy(each => $"{Phrase.Count(each.Model.A.Count, "pole")}, {Phrase.Count(each.Model.B.Count - 1, "zero")}")
+            .GroupBy(
+                each => $"{Phrase.Count(each.Model.A.Count, "pole")}, {Phrase.Count(each.Model.B.Count - 1, "zero")}")
             .ToList();
         string shown = families.Count > MostLines ? $" (the best {MostLines} of {families.Count} pairs of orders)" : "";
         var figure = new Figure($"Orders and delays compared{shown}", "delay (rows)", label).LogY();
         foreach (var family in families.Take(MostLines))
         {
             var byDelay = family.OrderBy(each => each.Model.Delay).ToList();
-            figure.LineWithPoints(byDelay.Select(each => each.Model.Delay), byDelay.Select(each => each.Score), family.Key);
+            figure.LineWithPoints(
+                byDelay.Select(each => each.Model.Delay), byDelay.Select(each => each.Score), family.Key);
         }
 
         return figure;
@@ -78,7 +88,8 @@ public static class WienerPlots
         .Points(run.Data.Rows, run.Data.Output, "measured", Hue.Grey)
         .Line(run.Data.Rows, run.Simulated, "model", Hue.Blue);
 
-    private static Figure Residuals(FreeRun run) => new Figure("Residuals", "row", $"{run.Data.OutputName}: measured − model")
-        .Points(run.Data.Rows, run.Residuals, color: Hue.Blue)
-        .HorizontalLine(0);
+    private static Figure Residuals(FreeRun run) =>
+        new Figure("Residuals", "row", $"{run.Data.OutputName}: measured − model")
+            .Points(run.Data.Rows, run.Residuals, color: Hue.Blue)
+            .HorizontalLine(0);
 }

@@ -46,7 +46,8 @@ internal sealed class LaneEvaluator
         MemoryMarshal.Cast<Vector<double>, double>(vectors);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Apply(Operation operation, Span<Vector<double>> a, Span<Vector<double>> b, Span<Vector<double>> to)
+    private static void Apply(
+        Operation operation, Span<Vector<double>> a, Span<Vector<double>> b, Span<Vector<double>> to)
     {
         a = a[..to.Length];
         b = b[..to.Length];
@@ -80,7 +81,8 @@ internal sealed class LaneEvaluator
                 for (int i = 0; i < to.Length; i++)
                     to[i] = Sign(a[i]);
                 break;
-            case Operation.Tan or Operation.Atan or Operation.Sin or Operation.Cos or Operation.Log10 or Operation.Power:
+            case Operation.Tan or Operation.Atan or Operation.Sin or Operation.Cos:
+            case Operation.Log10 or Operation.Power:
                 OneByOne(operation, Numbers(a), Numbers(b), Numbers(to));
                 break;
             default:
@@ -104,7 +106,8 @@ internal sealed class LaneEvaluator
                 Operation.Min => Vector.Min(a[i], b[i]),
                 Operation.Max => Vector.Max(a[i], b[i]),
                 Operation.Chain => Chain(a[i], b[i]),
-                Operation.AtMost => Vector.ConditionalSelect(Vector.LessThanOrEqual(a[i], b[i]), Vector<double>.One, default),
+                Operation.AtMost =>
+                    Vector.ConditionalSelect(Vector.LessThanOrEqual(a[i], b[i]), Vector<double>.One, default),
                 _ => throw new ArgumentOutOfRangeException(nameof(operation)),
             };
         }

@@ -31,7 +31,9 @@ public sealed class AnnealingFurnace
         tv = [.. Column("TH").Zip(Column("VS"), (thickness, speed) => thickness * speed)];
     }
 
-    /// <summary>The twelve parameters in order. Each one's Start is its true value, and its bounds are a search box.</summary>
+    /// <summary>
+    /// The twelve parameters in order. Each one's Start is its true value, and its bounds are a search box.
+    /// </summary>
     public static IReadOnlyList<Parameter> Parameters { get; } =
     [
         Between("a1", 0.95, 0.8, 1),
@@ -61,21 +63,28 @@ public sealed class AnnealingFurnace
         double[] Held(int hold, double mean, double reach) =>
         [
             .. Enumerable.Range(0, samples).Chunk(hold)
-                .SelectMany(run => Enumerable.Repeat(Math.Round(mean + reach * (2 * random.NextDouble() - 1), 3), run.Length)),
+                .SelectMany(
+                    run => Enumerable.Repeat(Math.Round(mean + reach * (2 * random.NextDouble() - 1), 3), run.Length)),
         ];
 
         double[] fuel = Held(8, MeanFuel, 1.5), furnace = [.. Enumerable.Repeat(MeanFurnace, samples)];
         for (int k = 1; k < samples; k++)
-            furnace[k] += 0.96 * (furnace[k - 1] - MeanFurnace) + 1.2 * (fuel[k - 1] - MeanFuel) + Normal.Sample(random, 0, 1);
+        {
+            furnace[k] += 0.96 * (furnace[k - 1] - MeanFurnace) + 1.2 * (fuel[k - 1] - MeanFuel)
+                + Normal.Sample(random, 0, 1);
+        }
+
         double mix = oneStrip ? 0 : 1;
         Frame<int, string> record = SquareRootPlant.Columns(
-            ("t", [.. Enumerable.Range(0, samples).Select(k => 10.0 * k)]), ("FL", fuel), ("TF", furnace), ("TSi", Held(40, 150, 10)),
+            ("t", [.. Enumerable.Range(0, samples).Select(k => 10.0 * k)]), ("FL", fuel), ("TF", furnace),
+            ("TSi", Held(40, 150, 10)),
             ("WD", Held(40, 1.2, 0.2 * mix)), ("TH", Held(40, 0.8, 0.12 * mix)), ("VS", Held(40, 3, 0.3 * mix)),
             ("TS", [.. Enumerable.Repeat(MeanExit, samples)]));
 
         double[] truth = [.. Parameters.Select(parameter => parameter.Start)];
         double[] shocks = [.. Normal.Samples(random, 0, 1).Take(samples).Select(draw => noise * draw)];
-        record.ReplaceColumn("TS", new AnnealingFurnace(record).Run(truth, samples, freeFrom: 0, shocks).ToOrdinalSeries());
+        record.ReplaceColumn(
+            "TS", new AnnealingFurnace(record).Run(truth, samples, freeFrom: 0, shocks).ToOrdinalSeries());
         return record;
     }
 
@@ -87,7 +96,8 @@ public sealed class AnnealingFurnace
     public static (double Svf, double Dvf) Factors(ReadOnlySpan<double> theta, double tv, double furnace, double inlet)
     {
         (double s1, double s2, double s3, double s4) = (theta[8], theta[9], theta[10], theta[11]);
-        double rate = 1 / ((s1 + s2 * tv) * (tv - MeanTV) + s3 * tv * (furnace - MeanFurnace) + s4), left = Math.Exp(-rate);
+        double rate = 1 / ((s1 + s2 * tv) * (tv - MeanTV) + s3 * tv * (furnace - MeanFurnace) + s4);
+        double left = Math.Exp(-rate);
         return (1 - left, 1 - (1 + (furnace - inlet) * s3 * tv * rate * rate) * left);
     }
 

@@ -21,7 +21,8 @@ public static class SquareRootPlant
     /// <param name="samples">The number of rows.</param>
     /// <param name="noise">The standard deviation of the noise on y.</param>
     /// <param name="model">Another model to put through the same experiment.</param>
-    public static Frame<int, string> Simulate(int seed, int samples = 500, double noise = 0.1, WienerModel? model = null)
+    public static Frame<int, string> Simulate(
+        int seed, int samples = 500, double noise = 0.1, WienerModel? model = null)
     {
         (double[] u, double[] e) = Draw(seed, samples, noise);
         double[] truth = (model ?? Model).Simulate(u);
@@ -44,7 +45,8 @@ public static class SquareRootPlant
             z[k] = -a1[k] * z[k - 1] + b0[k] * u[k - 1] + (k > 1 ? 0.5 * u[k - 2] - 0.7 * z[k - 2] : 0);
         double[] truth = [.. z.Select(Model.Nonlinearity.At)];
         return Columns(
-            ("u", u), ("y", [.. truth.Zip(e, (y, error) => y + error)]), ("y_true", truth), ("a1_true", a1), ("b0_true", b0));
+            ("u", u), ("y", [.. truth.Zip(e, (y, error) => y + error)]), ("y_true", truth), ("a1_true", a1),
+            ("b0_true", b0));
     }
 
     internal static Frame<int, string> Columns(params (string Name, double[] Values)[] columns) => new(

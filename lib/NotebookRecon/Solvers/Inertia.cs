@@ -8,7 +8,11 @@ public sealed record Inertia
     private Inertia(double first, double last)
     {
         if (!(first is >= 0 and <= 1 && last is >= 0 and <= 1))
-            throw new InputException($"Inertia lies between 0 and 1; got {Phrase.Number(first)} and {Phrase.Number(last)}.");
+        {
+            throw new InputException(
+                $"Inertia lies between 0 and 1; got {Phrase.Number(first)} and {Phrase.Number(last)}.");
+        }
+
         (First, Last) = (first, last);
     }
 

@@ -18,16 +18,19 @@ public static class ParticleSwarm
     /// <exception cref="InputException">The bounds or the starting positions cannot be used.</exception>
     /// <exception cref="SolveException">The cost was NaN or infinite everywhere that was tried.</exception>
     public static SwarmResult Minimize(
-        Func<double[], double> cost, IReadOnlyList<double> lower, IReadOnlyList<double> upper, SwarmOptions? options = null, int seed = 0)
+        Func<double[], double> cost, IReadOnlyList<double> lower, IReadOnlyList<double> upper,
+        SwarmOptions? options = null, int seed = 0)
     {
         ArgumentNullException.ThrowIfNull(cost);
         ArgumentNullException.ThrowIfNull(lower);
         ArgumentNullException.ThrowIfNull(upper);
         options ??= new SwarmOptions();
-        return Run((positions, costs) => EvaluateEach(cost, positions, costs, options), [.. lower], [.. upper], options, new SplitMix(seed));
+        return Run((positions, costs) => EvaluateEach(cost, positions, costs, options), [.. lower], [.. upper], options,
+            new SplitMix(seed));
     }
 
-    internal static SwarmResult Run(SwarmCost cost, double[] lower, double[] upper, SwarmOptions options, SplitMix random)
+    internal static SwarmResult Run(
+        SwarmCost cost, double[] lower, double[] upper, SwarmOptions options, SplitMix random)
     {
         CheckBounds(lower, upper);
         CheckStarts(lower, upper, options);
@@ -55,11 +58,13 @@ public static class ParticleSwarm
             ? new SwarmResult(improvements, options.Iterations, options.Particles, Termination.IterationLimit)
             : throw new SolveException(
                 Termination.NotFinite,
-                "The cost was NaN or infinite at every position that the swarm tried. Narrow the bounds, or give a position where it is finite in Starts.");
+                "The cost was NaN or infinite at every position that the swarm tried. Narrow the bounds, or give a "
+                    + "position where it is finite in Starts.");
     }
 
     // Each call gets a copy, so that a cost which changes or keeps its argument cannot move a particle.
-    private static void EvaluateEach(Func<double[], double> cost, double[][] positions, double[] costs, SwarmOptions options) =>
+    private static void EvaluateEach(
+        Func<double[], double> cost, double[][] positions, double[] costs, SwarmOptions options) =>
         Workers.For(costs.Length, options.Threads, particle =>
         {
             options.Cancellation.ThrowIfCancellationRequested();
@@ -71,7 +76,8 @@ public static class ParticleSwarm
         if (lower.Length != upper.Length || lower.Length == 0)
         {
             throw new InputException(
-                $"A swarm needs a lower and an upper bound for each of one or more coordinates; got {lower.Length} lower and {upper.Length} upper.");
+                $"A swarm needs a lower and an upper bound for each of one or more coordinates; got {lower.Length} "
+                    + $"lower and {upper.Length} upper.");
         }
 
         for (int j = 0; j < lower.Length; j++)
@@ -79,7 +85,8 @@ public static class ParticleSwarm
             if (!double.IsFinite(lower[j]) || !double.IsFinite(upper[j]) || lower[j] > upper[j])
             {
                 throw new InputException(
-                    $"Coordinate {j + 1} has the bounds [{Phrase.Number(lower[j])}, {Phrase.Number(upper[j])}]. A swarm needs finite bounds, the lower first.");
+                    $"Coordinate {j + 1} has the bounds [{Phrase.Number(lower[j])}, {Phrase.Number(upper[j])}]. A "
+                        + "swarm needs finite bounds, the lower first.");
             }
         }
     }
@@ -87,17 +94,28 @@ public static class ParticleSwarm
     private static void CheckStarts(double[] lower, double[] upper, SwarmOptions options)
     {
         if (options.Starts.Count > options.Particles)
-            throw new InputException($"There are {options.Starts.Count} Starts for {Phrase.Count(options.Particles, "particle")}; raise Particles.");
+        {
+            throw new InputException(
+                $"There are {options.Starts.Count} Starts for {Phrase.Count(options.Particles, "particle")}; raise "
+                    + "Particles.");
+        }
+
         foreach ((int i, IReadOnlyList<double> start) in options.Starts.Index())
         {
             if (start.Count != lower.Length)
-                throw new InputException($"Start {i + 1} has {Phrase.Count(start.Count, "coordinate")}, and the bounds have {lower.Length}.");
+            {
+                throw new InputException(
+                    $"Start {i + 1} has {Phrase.Count(start.Count, "coordinate")}, and the bounds have "
+                        + $"{lower.Length}.");
+            }
+
             for (int j = 0; j < lower.Length; j++)
             {
                 if (!(start[j] >= lower[j] && start[j] <= upper[j]))
                 {
                     throw new InputException(
-                        $"Coordinate {j + 1} of start {i + 1} is {Phrase.Number(start[j])}, outside its bounds [{Phrase.Number(lower[j])}, {Phrase.Number(upper[j])}].");
+                        $"Coordinate {j + 1} of start {i + 1} is {Phrase.Number(start[j])}, outside its bounds "
+                            + $"[{Phrase.Number(lower[j])}, {Phrase.Number(upper[j])}].");
                 }
             }
         }

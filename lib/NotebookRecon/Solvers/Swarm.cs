@@ -34,7 +34,9 @@ internal sealed class Swarm
 
     public double[] BestPosition => bestPositions[leader];
 
-    /// <summary>Steps 3 and 4. A cost that is NaN or infinite is never a best, and the swarm's best is never lost.</summary>
+    /// <summary>
+    /// Steps 3 and 4. A cost that is NaN or infinite is never a best, and the swarm's best is never lost.
+    /// </summary>
     public void Remember(double[] costs)
     {
         for (int i = 0; i < costs.Length; i++)
@@ -48,7 +50,9 @@ internal sealed class Swarm
         }
     }
 
-    /// <summary>Step 5. Until some particle has found a finite cost there is nothing to follow, so all start anew.</summary>
+    /// <summary>
+    /// Step 5. Until some particle has found a finite cost there is nothing to follow, so all start anew.
+    /// </summary>
     public void Move(double inertia)
     {
         for (int i = 0; i < Positions.Length; i++)

@@ -18,11 +18,14 @@ public sealed record SwarmOptions
     public int Iterations
     {
         get;
-        init => field = value >= 0 ? value : throw new InputException($"Iterations cannot be negative; got {Phrase.Number(value)}.");
+        init => field = value >= 0
+            ? value
+            : throw new InputException($"Iterations cannot be negative; got {Phrase.Number(value)}.");
     } = 100;
 
     /// <summary>The inertia schedule; by default rising from 0.4 to 0.9.</summary>
-    public Inertia Inertia { get; init => field = value ?? throw new ArgumentNullException(nameof(Inertia)); } = Inertia.Rising();
+    public Inertia Inertia { get; init => field = value ?? throw new ArgumentNullException(nameof(Inertia)); } =
+        Inertia.Rising();
 
     /// <summary>The longest step along a coordinate, as a share of the width of its bounds, in (0, 1].</summary>
     public double SpeedLimit
@@ -30,7 +33,8 @@ public sealed record SwarmOptions
         get;
         init => field = value is > 0 and <= 1
             ? value
-            : throw new InputException($"SpeedLimit is a share of the bounds' width, in (0, 1]; got {Phrase.Number(value)}.");
+            : throw new InputException(
+                $"SpeedLimit is a share of the bounds' width, in (0, 1]; got {Phrase.Number(value)}.");
     } = 0.125;
 
     /// <summary>The swarm stops early once its best cost is at most this.</summary>
@@ -51,7 +55,9 @@ public sealed record SwarmOptions
     public int Threads
     {
         get;
-        init => field = value >= 1 ? value : throw new InputException($"Threads must be at least 1; got {Phrase.Number(value)}.");
+        init => field = value >= 1
+            ? value
+            : throw new InputException($"Threads must be at least 1; got {Phrase.Number(value)}.");
     } = 1;
 
     /// <summary>Told the best position after every iteration, on the calling thread.</summary>

@@ -15,7 +15,8 @@ public sealed class SwarmResult : Result<int>
     private readonly string[] names;
     private readonly int particles;
 
-    internal SwarmResult(IEnumerable<SwarmStep> improvements, int iterations, int particles, Termination termination, string[]? names = null)
+    internal SwarmResult(IEnumerable<SwarmStep> improvements, int iterations, int particles, Termination termination,
+        string[]? names = null)
     {
         Improvements = [.. improvements];
         (Iterations, this.particles, Termination) = (iterations, particles, termination);
@@ -39,26 +40,36 @@ public sealed class SwarmResult : Result<int>
 
     /// <inheritdoc/>
     public override string Verdict =>
-        $"{Phrase.Count(particles, "particle")} reached a cost of {Phrase.Number(Cost)} in {Phrase.Count(Iterations, "iteration")}, "
+        $"{Phrase.Count(particles, "particle")} reached a cost of {Phrase.Number(Cost)} in "
+        + $"{Phrase.Count(Iterations, "iteration")}, "
         + $"at {Phrase.List(names.Zip(Position, (name, value) => $"{name} = {Phrase.Number(value)}"))}.";
 
     /// <inheritdoc/>
     public override IReadOnlyList<string> Notes => Improvements[0].Iteration == 0
         ? []
-        : [$"The cost was NaN or infinite at every particle for the first {Phrase.Count(Improvements[0].Iteration, "iteration")}; tighter bounds would help."];
+        : ["The cost was NaN or infinite at every particle for the first "
+            + $"{Phrase.Count(Improvements[0].Iteration, "iteration")}; tighter bounds would help."];
 
     /// <summary>The lowest cost found by an iteration; infinite before the first finite one.</summary>
-    public double CostAt(int iteration) => Improvements.LastOrDefault(step => step.Iteration <= iteration)?.Cost ?? double.PositiveInfinity;
+    public double CostAt(int iteration) =>
+        Improvements.LastOrDefault(step => step.Iteration <= iteration)?.Cost ?? double.PositiveInfinity;
 
-    /// <summary>The best cost and position so far, with a row for every iteration from the first finite cost on.</summary>
+    /// <summary>
+    /// The best cost and position so far, with a row for every iteration from the first finite cost on.
+    /// </summary>
     public override Frame<int, string> ToFrame()
     {
         int first = Improvements[0].Iteration;
         var steps = new SwarmStep[Iterations + 1 - first];
         for (int row = 0, next = 0; row < steps.Length; row++)
-            steps[row] = next < Improvements.Count && Improvements[next].Iteration == first + row ? Improvements[next++] : steps[row - 1];
+        {
+            steps[row] = next < Improvements.Count && Improvements[next].Iteration == first + row
+                ? Improvements[next++]
+                : steps[row - 1];
+        }
 
-        var frame = new FrameBuilder<int>(Enumerable.Range(first, steps.Length)).Add("cost", steps.Select(step => step.Cost));
+        var frame = new FrameBuilder<int>(Enumerable.Range(first, steps.Length))
+            .Add("cost", steps.Select(step => step.Cost));
         for (int i = 0; i < names.Length; i++)
             frame.Add(names[i], steps.Select(step => step.Position[i]));
         return frame.Build();
@@ -66,5 +77,6 @@ public sealed class SwarmResult : Result<int>
 
     /// <summary>The same run, with its positions told in the coordinates that the caller's user knows.</summary>
     internal SwarmResult InTermsOf(string[] coordinates, Func<IReadOnlyList<double>, double[]> convert) => new(
-        Improvements.Select(step => step with { Position = [.. convert(step.Position)] }), Iterations, particles, Termination, coordinates);
+        Improvements.Select(step => step with { Position = [.. convert(step.Position)] }), Iterations, particles,
+        Termination, coordinates);
 }

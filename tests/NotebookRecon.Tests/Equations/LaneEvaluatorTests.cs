@@ -15,7 +15,8 @@ public class LaneEvaluatorTests
         foreach (Operation operation in Enum.GetValues<Operation>().Where(each => each > Operation.Input))
         {
             var graph = new ExpressionGraph(["x", "y"]);
-            Evaluator plain = graph.Compile([graph.Apply(operation, graph["x"], graph[operation.IsBinary() ? "y" : "x"])]);
+            Evaluator plain = graph.Compile(
+                [graph.Apply(operation, graph["x"], graph[operation.IsBinary() ? "y" : "x"])]);
             AssertAgree(plain, points, operation is Operation.Exp or Operation.Log or Operation.Tanh ? 2e-14 : 0);
         }
     }
@@ -47,7 +48,8 @@ public class LaneEvaluatorTests
             {
                 double actual = lanes.Output(j)[i];
                 Assert.True(
-                    actual.Equals(value) || (double.IsFinite(value) && Math.Abs(actual - value) <= tolerance * Math.Abs(value)),
+                    actual.Equals(value)
+                        || (double.IsFinite(value) && Math.Abs(actual - value) <= tolerance * Math.Abs(value)),
                     $"{plain.Tape[^1].Operation} at {points[i]} gave {actual} for {value}.");
             }
         }

@@ -22,16 +22,21 @@ public class AnnealingFurnaceTests(ITestOutputHelper log)
     {
         static double[] Response(string changed, Func<int, double> values)
         {
-            (string Name, double Value)[] steady = [("TS", 760), ("TSi", 150), ("TF", 850), ("FL", 6), ("WD", 1.2), ("TH", 0.8), ("VS", 3)];
+            (string Name, double Value)[] steady =
+                [("TS", 760), ("TSi", 150), ("TF", 850), ("FL", 6), ("WD", 1.2), ("TH", 0.8), ("VS", 3)];
             var record = SquareRootPlant.Columns([.. steady.Select(column =>
-                (column.Name, Enumerable.Range(0, 11).Select(k => column.Name == changed ? values(k) : column.Value).ToArray()))]);
-            return [.. new AnnealingFurnace(record).Predict([.. Truth[..6], 0, 0, .. Truth[8..]]).Select(ts => ts - 760)];
+                (column.Name, Enumerable.Range(0, 11).Select(k => column.Name == changed ? values(k) : column.Value)
+                    .ToArray()))]);
+            return [.. new AnnealingFurnace(record).Predict([.. Truth[..6], 0, 0, .. Truth[8..]])
+                .Select(ts => ts - 760)];
         }
 
         (double svf, double dvf) = AnnealingFurnace.Factors(Truth, 2.4, 850, 150);
-        WienerTrials.AssertClose([0, 0, 0, 0, 0, 0, 0, 0.5 * dvf, 0.4 * dvf, 0.2 * dvf, 0], Response("FL", k => k == 1 ? 7 : 6), 1e-10);
+        WienerTrials.AssertClose(
+            [0, 0, 0, 0, 0, 0, 0, 0.5 * dvf, 0.4 * dvf, 0.2 * dvf, 0], Response("FL", k => k == 1 ? 7 : 6), 1e-10);
         double dss = 700 * (AnnealingFurnace.Factors(Truth, 2.8, 850, 150).Svf - svf);
-        WienerTrials.AssertClose([0, 0.6 * dss, 0.15 * 0.4 * dss, 0.15 * 0.85 * 0.4 * dss], Response("VS", k => k < 1 ? 3 : 3.5)[..4], 1e-10);
+        WienerTrials.AssertClose([0, 0.6 * dss, 0.15 * 0.4 * dss, 0.15 * 0.85 * 0.4 * dss],
+            Response("VS", k => k < 1 ? 3 : 3.5)[..4], 1e-10);
     }
 
     [Fact]
@@ -46,7 +51,8 @@ public class AnnealingFurnaceTests(ITestOutputHelper log)
                 [.. AnnealingFurnace.Parameters.Select(parameter => parameter.Lower)],
                 [.. AnnealingFurnace.Parameters.Select(parameter => parameter.Upper)],
                 new() { Particles = 30, Iterations = 1000 }, seed);
-            double rmse = furnace.Predict(swarm.Position).Zip(record.Numbers("TS"), (a, b) => a - b).Skip(440).RootMeanSquare();
+            double rmse = furnace.Predict(swarm.Position).Zip(record.Numbers("TS"), (a, b) => a - b).Skip(440)
+                .RootMeanSquare();
             log.WriteLine($"furnace {seed}: cost {swarm.Cost:F1}, truth {furnace.Cost(Truth, 440):F1}, RMSE {rmse:F3}");
             Assert.InRange(swarm.Cost, 0, furnace.Cost(Truth, 440));
             Assert.InRange(rmse, 0.42, 0.6);
@@ -76,6 +82,7 @@ public class AnnealingFurnaceTests(ITestOutputHelper log)
             _ => SquareRootPlant.SimulateDrifting(seed: 1),
         };
         Assert.Equal(simulated.ColumnKeys, stored.ColumnKeys);
-        Assert.All(stored.ColumnKeys, column => WienerTrials.AssertClose(simulated.Numbers(column), stored.Numbers(column), 1e-6));
+        Assert.All(stored.ColumnKeys, column =>
+            WienerTrials.AssertClose(simulated.Numbers(column), stored.Numbers(column), 1e-6));
     }
 }

@@ -4,7 +4,8 @@ public class ParticleSwarmTests
 {
     private static double Bowl(double[] x) => (x[0] - 1) * (x[0] - 1) + (x[1] + 2) * (x[1] + 2);
 
-    private static double Rastrigin(double[] x) => x.Sum(value => value * value + 10 - 10 * Math.Cos(2 * Math.PI * value));
+    private static double Rastrigin(double[] x) =>
+        x.Sum(value => value * value + 10 - 10 * Math.Cos(2 * Math.PI * value));
 
     [Fact]
     public void Every_inertia_schedule_finds_the_lowest_of_a_hundred_hollows()
@@ -12,7 +13,8 @@ public class ParticleSwarmTests
         foreach (Inertia inertia in new[] { Inertia.Rising(), Inertia.Falling(), Inertia.Constant(0.6) })
         {
             var options = new SwarmOptions { Particles = 40, Inertia = inertia };
-            int found = Enumerable.Range(0, 40).Count(seed => ParticleSwarm.Minimize(Rastrigin, [-5, -4], [4, 6], options, seed).Cost < 1e-3);
+            int found = Enumerable.Range(0, 40)
+                .Count(seed => ParticleSwarm.Minimize(Rastrigin, [-5, -4], [4, 6], options, seed).Cost < 1e-3);
             Assert.InRange(found, 36, 40);
         }
     }
@@ -28,7 +30,8 @@ public class ParticleSwarmTests
     [Fact]
     public void With_no_inertia_a_step_is_between_half_and_twice_the_way_to_the_best()
     {
-        var options = new SwarmOptions { Particles = 2, Iterations = 1, Inertia = Inertia.Constant(0), Starts = [[0], [1]] };
+        var options =
+            new SwarmOptions { Particles = 2, Iterations = 1, Inertia = Inertia.Constant(0), Starts = [[0], [1]] };
         double[] shares = [.. Enumerable.Range(0, 1000).Select(seed =>
         {
             double last = 0;
@@ -53,8 +56,10 @@ public class ParticleSwarmTests
     [Fact]
     public void A_seed_gives_the_same_run_on_any_number_of_threads()
     {
-        SwarmResult Run(int threads, int seed) => ParticleSwarm.Minimize(Rastrigin, [-5, -5, -5], [5, 5, 5], new() { Threads = threads }, seed);
-        Assert.Equal(Run(1, 7).Improvements.SelectMany(step => step.Position), Run(4, 7).Improvements.SelectMany(step => step.Position));
+        SwarmResult Run(int threads, int seed) =>
+            ParticleSwarm.Minimize(Rastrigin, [-5, -5, -5], [5, 5, 5], new() { Threads = threads }, seed);
+        Assert.Equal(Run(1, 7).Improvements.SelectMany(step => step.Position),
+            Run(4, 7).Improvements.SelectMany(step => step.Position));
         Assert.NotEqual(Run(1, 7).Position, Run(1, 8).Position);
     }
 
@@ -66,7 +71,8 @@ public class ParticleSwarmTests
     {
         for (int seed = 0; seed < 20; seed++)
         {
-            var result = ParticleSwarm.Minimize(x => Bowl(x) < 16 ? Bowl(x) : elsewhere, [-50, -50], [50, 50], new() { Iterations = 300 }, seed);
+            var result = ParticleSwarm.Minimize(
+                x => Bowl(x) < 16 ? Bowl(x) : elsewhere, [-50, -50], [50, 50], new() { Iterations = 300 }, seed);
             Assert.InRange(result.Cost, 0, 1e-4);
             Assert.Equal(result.Cost, result.ToFrame().GetColumn<double>("cost")[300]);
         }
@@ -74,12 +80,14 @@ public class ParticleSwarmTests
 
     [Fact]
     public void A_cost_that_is_never_finite_is_an_error() => Assert.Equal(
-        Termination.NotFinite, Assert.Throws<SolveException>(() => ParticleSwarm.Minimize(_ => double.NaN, [0], [1])).Reason);
+        Termination.NotFinite,
+        Assert.Throws<SolveException>(() => ParticleSwarm.Minimize(_ => double.NaN, [0], [1])).Reason);
 
     [Fact]
     public void The_widest_bounds_and_a_long_run_lose_nothing()
     {
-        double Distance(double[] x) => double.IsFinite(x[0]) ? Math.Abs(x[0] - 3) : throw new InvalidOperationException("Overflow.");
+        double Distance(double[] x) =>
+            double.IsFinite(x[0]) ? Math.Abs(x[0] - 3) : throw new InvalidOperationException("Overflow.");
         var options = new SwarmOptions { Iterations = 100_000, Particles = 10, SpeedLimit = 1 };
         var result = ParticleSwarm.Minimize(Distance, [double.MinValue], [double.MaxValue], options);
         Assert.Equal(3, result.Position[0], 1e-12);
@@ -101,18 +109,21 @@ public class ParticleSwarmTests
         var watcher = new Watcher(source);
         var options = new SwarmOptions { Progress = watcher, Cancellation = source.Token, Threads = 2 };
         Assert.Throws<OperationCanceledException>(() => ParticleSwarm.Minimize(Bowl, [-5, -5], [5, 5], options));
-        Assert.Equal(Enumerable.Range(0, 11).Select(ParticleSwarm.Minimize(Bowl, [-5, -5], [5, 5]).CostAt), watcher.Costs);
+        Assert.Equal(
+            Enumerable.Range(0, 11).Select(ParticleSwarm.Minimize(Bowl, [-5, -5], [5, 5]).CostAt), watcher.Costs);
     }
 
     [Fact]
     public void Bad_bounds_starts_and_options_are_refused_by_name()
     {
-        static void Refused(string words, Func<object> call) => Assert.Contains(words, Assert.Throws<InputException>(call).Message);
+        static void Refused(string words, Func<object> call) =>
+            Assert.Contains(words, Assert.Throws<InputException>(call).Message);
         Refused("Coordinate 2", () => ParticleSwarm.Minimize(Bowl, [0, 1], [1, 0]));
         Refused("finite bounds", () => ParticleSwarm.Minimize(Bowl, [0, 0], [1, double.PositiveInfinity]));
         Refused("2 lower and 1 upper", () => ParticleSwarm.Minimize(Bowl, [0, 0], [1]));
         Refused("outside its bounds", () => ParticleSwarm.Minimize(Bowl, [0, 0], [1, 1], new() { Starts = [[0, 2]] }));
-        Refused("Start 1 has 1 coordinate", () => ParticleSwarm.Minimize(Bowl, [0, 0], [1, 1], new() { Starts = [[0]] }));
+        Refused(
+            "Start 1 has 1 coordinate", () => ParticleSwarm.Minimize(Bowl, [0, 0], [1, 1], new() { Starts = [[0]] }));
         Refused("Particles", () => new SwarmOptions { Particles = 0 });
         Refused("between 0 and 1", () => Inertia.Constant(double.NaN));
     }

@@ -20,7 +20,9 @@ internal sealed record CurveFamily(int Degree, int Knots)
         .. Enumerable.Range(1, Knots).Select(j => $"bend{j}*max(z - knot{j}, 0)"),
     ]);
 
-    /// <summary>The degree of the polynomial that stands in for the curve while a swarm looks for the dynamics.</summary>
+    /// <summary>
+    /// The degree of the polynomial that stands in for the curve while a swarm looks for the dynamics.
+    /// </summary>
     public int SearchDegree => Math.Min(Degree + Knots, 5);
 
     /// <summary>Turns the parameters of f(z) into those of f(−z).</summary>

@@ -31,7 +31,9 @@ internal static class GainRange
         if (curve.Parameters.Count > 0)
             guesses.Add(1);
         guesses.RemoveAll(double.IsNaN);
-        return guesses.Count == 0 ? (Math.Log(1e-3), Math.Log(1e3)) : (Math.Log(guesses.Min() / 5), Math.Log(guesses.Max() * 10));
+        return guesses.Count == 0
+            ? (Math.Log(1e-3), Math.Log(1e3))
+            : (Math.Log(guesses.Min() / 5), Math.Log(guesses.Max() * 10));
     }
 
     // The median, over the levels that f reaches, of the least |z| at which it does.

@@ -33,7 +33,9 @@ internal readonly ref struct LinearBlock
         Recur(z, sumOfB * pastInput);
     }
 
-    /// <summary>Writes ∂z/∂θⱼ into a zeroed column. Each obeys the recursion of z itself, with its own forcing.</summary>
+    /// <summary>
+    /// Writes ∂z/∂θⱼ into a zeroed column. Each obeys the recursion of z itself, with its own forcing.
+    /// </summary>
     public void Sensitivity(int parameter, ReadOnlySpan<double> z, Span<double> column)
     {
         double pastForcing = 0;

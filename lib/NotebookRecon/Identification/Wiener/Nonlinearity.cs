@@ -8,7 +8,8 @@ public sealed class Nonlinearity
 {
     private const int HighestDegree = 9, MostSegments = 20;
 
-    private Nonlinearity(string equation, Parameter[] parameters, CurveFamily? family, Evaluator value, Evaluator slopes) =>
+    private Nonlinearity(
+        string equation, Parameter[] parameters, CurveFamily? family, Evaluator value, Evaluator slopes) =>
         (Equation, Parameters, Family, Value, Slopes) = (equation, parameters.AsReadOnly(), family, value, slopes);
 
     /// <summary>f as an expression in z and the parameters.</summary>

@@ -57,7 +57,8 @@ internal sealed class OutputError(WienerProblem problem) : ILeastSquaresProblem
     }
 
     /// <summary>Whether the curve is a known one that gives the same cost for −z as for z.</summary>
-    public bool HidesSign(double[] theta) => structure.Curve.Family is null && Cost(structure.Mirrored(theta)) == Cost(theta);
+    public bool HidesSign(double[] theta) =>
+        structure.Curve.Family is null && Cost(structure.Mirrored(theta)) == Cost(theta);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Scale(Span<double> column, double[] factors)

@@ -34,7 +34,9 @@ internal sealed class PaperSearch(Func<int, (double[] Lower, double[] Upper)> bo
         double[] best = [.. flight.Position];
         string[] pinned = [.. structure.Names[..structure.Coefficients]
             .Where((_, j) => lower[j] < upper[j] && (best[j] == lower[j] || best[j] == upper[j]))];
-        string[] notes = pinned.Length == 0 ? [] : [$"The swarm ended on the bounds of {Phrase.List(pinned)}; widen them."];
+        string[] notes = pinned.Length == 0
+            ? []
+            : [$"The swarm ended on the bounds of {Phrase.List(pinned)}; widen them."];
         return new(best, flight, flight.Termination, [.. flight.Notes, .. notes]);
     }
 
@@ -53,7 +55,8 @@ internal sealed class PaperSearch(Func<int, (double[] Lower, double[] Upper)> bo
 
         (double[] lower, double[] upper) = box(structure.Coefficients);
         return lower.Length == structure.Coefficients && upper.Length == structure.Coefficients
-            ? ([.. lower, .. own.Select(parameter => parameter.Lower)], [.. upper, .. own.Select(parameter => parameter.Upper)])
+            ? ([.. lower, .. own.Select(parameter => parameter.Lower)],
+                [.. upper, .. own.Select(parameter => parameter.Upper)])
             : throw new InputException(
                 $"The method needs bounds for each of {Phrase.List(structure.Names[..structure.Coefficients])}; "
                 + $"got {lower.Length} lower and {upper.Length} upper.");

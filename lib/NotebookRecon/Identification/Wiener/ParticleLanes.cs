@@ -182,7 +182,8 @@ internal sealed class ParticleLanes
             {
                 if (weights[k] == 0)
                     continue;
-                (Vector<double> x, Vector<double> term, Vector<double> centred) = (values[at], new(weights[k]), new(y[k] - problem.OutputMean));
+                (Vector<double> x, Vector<double> term, Vector<double> centred) =
+                    (values[at], new(weights[k]), new(y[k] - problem.OutputMean));
                 for (int j = 0; j < products.Length; j++, term *= x)
                     (powers[j], products[j]) = (powers[j] + term, products[j] + term * centred);
                 for (int j = products.Length; j < powers.Length; j++, term *= x)

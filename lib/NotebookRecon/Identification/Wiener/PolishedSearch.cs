@@ -16,6 +16,9 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
 
     private static readonly SwarmOptions ShortFlight = new() { Particles = 16, Iterations = 15, SpeedLimit = 0.25 };
 
+    // For a curve such as sign(z), which has no slope for the polish to follow.
+    private static readonly SwarmOptions LongFlight = ShortFlight with { Particles = 24, Iterations = 150 };
+
     internal override WienerSolution Search(WienerProblem problem, SplitMix random, double[]? previous)
     {
         WienerStructure structure = problem.Structure;
@@ -27,7 +30,8 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
         while (found.Count < most && agreed < needed)
         {
             bool byShape = found.Count % 2 == 1 && structure.Curve.Parameters.Count > 0;
-            SwarmResult flight = Fly(space, random, byShape, structure);
+            bool hasSlope = best is null || best.Root.Any(entry => entry != 0);
+            SwarmResult flight = Fly(space, hasSlope ? ShortFlight : LongFlight, random, byShape, structure);
             double[] start = space.Theta(flight.Position);
             PlaceKnots(problem, start, found.Count == 0 ? null : random);
             LeastSquaresSolution fit = polish.Roughly(polish.CurveAlone(polish.ToPoint(start)));
@@ -55,11 +59,12 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
             [.. Notes(structure, final, agreed, previous is null && agreed < needed ? found.Count : 1)]);
     }
 
-    private static SwarmResult Fly(StableSpace space, SplitMix random, bool byShape, WienerStructure structure)
+    private static SwarmResult Fly(
+        StableSpace space, SwarmOptions size, SplitMix random, bool byShape, WienerStructure structure)
     {
         try
         {
-            return space.Fly(ShortFlight, random, byShape);
+            return space.Fly(size, random, byShape);
         }
         catch (SolveException)
         {
@@ -110,15 +115,19 @@ internal sealed class PolishedSearch(int? mostSwarms) : WienerMethod
             foreach ((int j, double start) in starts.Index().Where(each => each.Item != 0))
                 mirrored[structure.Coefficients + j] = Math.CopySign(mirrored[structure.Coefficients + j], start);
             LeastSquaresSolution other = polish.Roughly(polish.CurveAlone(mirrored));
-            if (Reversed(other.X) < Reversed(fit.X) && other.Cost <= fit.Cost * (1 + 1e-4) + Exact * problem.TotalSquares)
+            if (Reversed(other.X) < Reversed(fit.X)
+                && other.Cost <= fit.Cost * (1 + 1e-4) + Exact * problem.TotalSquares)
+            {
                 fit = other;
+            }
         }
 
         bool isFree = structure.Curve.Family is not null || polish.Error.HidesSign(polish.ToTheta(fit.X));
         return isFree && fit.X[structure.B].Sum() < 0 ? structure.Mirrored(fit.X) : fit.X;
     }
 
-    private static IEnumerable<string> Notes(WienerStructure structure, LeastSquaresSolution final, int agreed, int flown)
+    private static IEnumerable<string> Notes(
+        WienerStructure structure, LeastSquaresSolution final, int agreed, int flown)
     {
         if (agreed == 1 && flown > 1)
             yield return $"Only one of {flown} swarms led to this fit, so a better one may exist. Try another seed.";

@@ -16,7 +16,9 @@ internal static class Reflections
             Mix(values[..order], values[order], 1);
     }
 
-    /// <summary>Replaces a1, a2, … by reflection coefficients; false, with nothing of use left, if A is unstable.</summary>
+    /// <summary>
+    /// Replaces a1, a2, … by reflection coefficients; false, with nothing of use left, if A is unstable.
+    /// </summary>
     public static bool FromPolynomial(Span<double> values)
     {
         for (int order = values.Length - 1; order >= 0; order--)

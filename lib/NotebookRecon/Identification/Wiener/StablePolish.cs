@@ -51,7 +51,8 @@ internal sealed class StablePolish : ILeastSquaresProblem
         bool IsFree(int j) => (j >= structure.Coefficients && j < end) || (structure.HasOffsets && j == end + 1);
         return structure.StatesAt == structure.Coefficients
             ? point
-            : LevenbergMarquardt.Minimize(this, point, Settings(iterations: 15, tolerance: 1e-4, point, j => !IsFree(j))).X;
+            : LevenbergMarquardt.Minimize(
+                this, point, Settings(iterations: 15, tolerance: 1e-4, point, j => !IsFree(j))).X;
     }
 
     public void Evaluate(ReadOnlySpan<double> x, Span<double> residuals, Span<double> jacobian)
@@ -77,11 +78,19 @@ internal sealed class StablePolish : ILeastSquaresProblem
         }
     }
 
-    private LeastSquaresSettings Settings(int iterations, double tolerance, double[]? point = null, Func<int, bool>? isHeld = null)
+    private LeastSquaresSettings Settings(
+        int iterations, double tolerance, double[]? point = null, Func<int, bool>? isHeld = null)
     {
         (double[] lower, double[] upper) = structure.Bounds(point, isHeld);
         for (int i = 0; i < structure.Poles && point is null; i++)
             (lower[i], upper[i]) = (-Reflections.Limit, Reflections.Limit);
-        return new() { Lower = lower, Upper = upper, MaxIterations = iterations, Tolerance = tolerance, Cautious = false };
+        return new()
+        {
+            Lower = lower,
+            Upper = upper,
+            MaxIterations = iterations,
+            Tolerance = tolerance,
+            Cautious = false,
+        };
     }
 }

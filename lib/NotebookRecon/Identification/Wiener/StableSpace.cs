@@ -17,7 +17,8 @@ internal sealed class StableSpace
     private readonly int sizeAt = Absent, levelAt = Absent, settledAt = Absent;
     private readonly double centre;
     private readonly double[] ab, scales = new double[Capacity], shifts = new double[Capacity];
-    private readonly double[] means = new double[Capacity], squares = new double[Capacity], batchCosts = new double[Capacity];
+    private readonly double[] means = new double[Capacity], squares = new double[Capacity],
+        batchCosts = new double[Capacity];
 
     public StableSpace(WienerProblem problem)
     {

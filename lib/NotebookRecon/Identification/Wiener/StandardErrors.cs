@@ -60,7 +60,11 @@ internal sealed record StandardErrors(double[] Sigmas, double Noise, double Corr
         {
             rows += weights[k];
             if (weights[k] > 0 && weights[k - 1] > 0)
-                (products, squares, pairs) = (products + r[k] * r[k - 1], squares + (r[k] * r[k] + r[k - 1] * r[k - 1]) / 2, pairs + weights[k]);
+            {
+                products += r[k] * r[k - 1];
+                squares += (r[k] * r[k] + r[k - 1] * r[k - 1]) / 2;
+                pairs += weights[k];
+            }
         }
 
         double rho = products / squares;

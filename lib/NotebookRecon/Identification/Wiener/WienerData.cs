@@ -39,7 +39,7 @@ internal sealed record WienerData(string InputName, string OutputName, int[] Row
         foreach (string note in ReaderNotes)
             yield return note;
         if (Output.Count(double.IsNaN) is > 0 and int gaps)
-            yield return $"'{OutputName}' has a gap in {Phrase.Count(gaps, "row")}; the model runs through them unscored.";
+            yield return $"'{OutputName}' has a gap in {Phrase.Count(gaps, "row")}, which the model runs through.";
         int jump = Enumerable.Range(0, Length).FirstOrDefault(k => k > 1 && Rows[k] - Rows[k - 1] != Rows[1] - Rows[0]);
         if (jump > 0)
         {

@@ -27,7 +27,8 @@ public abstract class WienerMethod
         new PaperSearch(count => ([.. Enumerable.Repeat(lower, count)], [.. Enumerable.Repeat(upper, count)]), swarm);
 
     /// <summary>The same, with bounds for each of a1, a2, …, b0, b1, … (eq. 4).</summary>
-    public static WienerMethod Zhang(IReadOnlyList<double> lower, IReadOnlyList<double> upper, SwarmOptions? swarm = null)
+    public static WienerMethod Zhang(
+        IReadOnlyList<double> lower, IReadOnlyList<double> upper, SwarmOptions? swarm = null)
     {
         (double[], double[]) box = ([.. lower], [.. upper]);
         return new PaperSearch(_ => box, swarm);

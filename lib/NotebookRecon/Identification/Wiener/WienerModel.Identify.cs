@@ -20,8 +20,8 @@ public sealed partial class WienerModel
     /// <exception cref="InputException">The data cannot identify such a model.</exception>
     /// <exception cref="SolveException">The nonlinearity was NaN or infinite for every model tried.</exception>
     public static WienerResult Identify(
-        Frame<int, string> data, string input, string output, int poles, int zeros, int delay, Nonlinearity nonlinearity,
-        WienerMethod? method = null, WienerOptions? options = null, int seed = 0)
+        Frame<int, string> data, string input, string output, int poles, int zeros, int delay,
+        Nonlinearity nonlinearity, WienerMethod? method = null, WienerOptions? options = null, int seed = 0)
     {
         options ??= new();
         var record = WienerData.From(data, input, output);
@@ -46,14 +46,18 @@ public sealed partial class WienerModel
     /// <param name="seed">The same seed gives the same answer.</param>
     /// <exception cref="InputException">No window can identify such a model.</exception>
     public static WienerTrackResult Track(
-        Frame<int, string> data, string input, string output, int poles, int zeros, int delay, Nonlinearity nonlinearity,
-        WienerOptions options, int every = 1, WienerMethod? method = null, int seed = 0)
+        Frame<int, string> data, string input, string output, int poles, int zeros, int delay,
+        Nonlinearity nonlinearity, WienerOptions options, int every = 1, WienerMethod? method = null, int seed = 0)
     {
         ArgumentNullException.ThrowIfNull(options);
         var record = WienerData.From(data, input, output);
         var structure = WienerStructure.For(poles, zeros, delay, nonlinearity, options, record);
         if (options.Window is not { } window || window > record.Length)
-            throw new InputException($"Track needs a Window in its options, of at most the table's {record.Length} rows.");
+        {
+            throw new InputException(
+                $"Track needs a Window in its options, of at most the table's {record.Length} rows.");
+        }
+
         if (every < 1)
             throw new InputException($"A window must move on by at least one row; got every = {every}.");
 
@@ -112,7 +116,10 @@ public sealed partial class WienerModel
                select new WienerProblem(WienerStructure.For(n, m, d, nonlinearity, options, record), record, options),
         ];
         if (problems.Length == 0)
-            throw new InputException("Give at least one number of poles, one number of zeros and one delay to compare.");
+        {
+            throw new InputException(
+                "Give at least one number of poles, one number of zeros and one delay to compare.");
+        }
 
         var fits = new (WienerResult, double)[problems.Length];
         int done = 0;
@@ -125,7 +132,8 @@ public sealed partial class WienerModel
         return new WienerOrdersResult(fits);
     }
 
-    private static WienerResult Solve(WienerProblem problem, WienerMethod? method, SplitMix random, double[]? previous = null) =>
+    private static WienerResult Solve(
+        WienerProblem problem, WienerMethod? method, SplitMix random, double[]? previous = null) =>
         problem.Obstacle() is { } obstacle
             ? throw new InputException(obstacle)
             : new WienerResult(problem, (method ?? WienerMethod.Polished()).Search(problem, random, previous));

@@ -68,7 +68,11 @@ public sealed partial class WienerModel
         if (Array.FindIndex(u, value => !double.IsFinite(value)) is >= 0 and int gap)
             throw new InputException($"Input {gap} is {Phrase.Number(u[gap])}. A model cannot run without its input.");
         if (start is not (WienerStart.Rest or WienerStart.Steady))
-            throw new InputException("A simulation starts at Rest or Steady. Validate can estimate a start from outputs.");
+        {
+            throw new InputException(
+                "A simulation starts at Rest or Steady. Validate can estimate a start from outputs.");
+        }
+
         if (start == WienerStart.Steady && !double.IsFinite(Gain))
             throw new InputException("This model integrates, so it has no steady state. Start it at Rest.");
         (WienerStructure structure, double[] theta) = Unpack(start);
@@ -102,15 +106,18 @@ public sealed partial class WienerModel
     /// <summary>The model as a structure and its θ, with any first values of z at zero.</summary>
     internal (WienerStructure Structure, double[] Theta) Unpack(WienerStart start)
     {
-        var structure = new WienerStructure(a.Length, b.Length - 1, Delay, Nonlinearity, start, HasOffsets: true, Centre: 0);
+        var structure = new WienerStructure(
+            a.Length, b.Length - 1, Delay, Nonlinearity, start, HasOffsets: true, Centre: 0);
         IEnumerable<double> own = Nonlinearity.Parameters.Select(parameter => parameter.Start);
-        return (structure, [.. a, .. b, .. own, InputOffset, OutputOffset, .. new double[structure.Count - structure.StatesAt]]);
+        return (structure,
+            [.. a, .. b, .. own, InputOffset, OutputOffset, .. new double[structure.Count - structure.StatesAt]]);
     }
 
     /// <summary>f(z) + y0.</summary>
     internal double[] Outputs(double[] z)
     {
-        double[] arguments = [0, .. Nonlinearity.Parameters.Select(parameter => parameter.Start)], y = new double[z.Length];
+        double[] arguments = [0, .. Nonlinearity.Parameters.Select(parameter => parameter.Start)];
+        double[] y = new double[z.Length];
         for (int k = 0; k < z.Length; k++)
         {
             arguments[0] = z[k];
@@ -122,5 +129,7 @@ public sealed partial class WienerModel
     }
 
     private static double Finite(double offset) =>
-        double.IsFinite(offset) ? offset : throw new InputException($"An offset must be finite; got {Phrase.Number(offset)}.");
+        double.IsFinite(offset)
+            ? offset
+            : throw new InputException($"An offset must be finite; got {Phrase.Number(offset)}.");
 }

@@ -16,11 +16,15 @@ public sealed record WienerOptions
     /// </summary>
     public bool Offsets { get; init; }
 
-    /// <summary>L of eq. 2: only the last L rows count, and earlier ones just run the model. Null is all rows.</summary>
+    /// <summary>
+    /// L of eq. 2: only the last L rows count, and earlier ones just run the model. Null is all rows.
+    /// </summary>
     public int? Window
     {
         get;
-        init => field = value is null or >= 2 ? value : throw new InputException($"Window must be at least 2; got {value}.");
+        init => field = value is null or >= 2
+            ? value
+            : throw new InputException($"Window must be at least 2; got {value}.");
     }
 
     /// <summary>α of eq. 2, in (0, 1]: a row's squared error counts α times as much as that of the next row.</summary>

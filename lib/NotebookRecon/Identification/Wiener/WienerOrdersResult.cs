@@ -5,7 +5,7 @@ namespace NotebookRecon;
 /// <summary>
 /// Wiener models of several orders and delays, ranked. If the closest fit leaves independent residuals, the ranking
 /// is by BIC = N·ln(RMSE²) + p·ln N, for N rows and p free parameters. Otherwise BIC would favour too large a model,
-/// and the ranking is by the RMSE on each fifth of the record when the model is fitted to the other four.
+/// and the ranking is by the RMSE on 15 overlapping fifths of the record, each left out of the fit in turn.
 /// </summary>
 public sealed class WienerOrdersResult : Result<int>
 {

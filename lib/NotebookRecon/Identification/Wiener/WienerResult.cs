@@ -27,7 +27,9 @@ public sealed class WienerResult : Result<string>
     /// <summary>The model, ready to simulate.</summary>
     public WienerModel Model { get; }
 
-    /// <summary>Every parameter. A sigma of NaN marks a value that is only one of many which fit equally well.</summary>
+    /// <summary>
+    /// Every parameter. A sigma of NaN marks a value that is only one of many which fit equally well.
+    /// </summary>
     public IReadOnlyList<Estimate> Parameters { get; }
 
     /// <summary>J = Σ w·(y − ŷ)², in the output's units squared.</summary>
@@ -51,7 +53,8 @@ public sealed class WienerResult : Result<string>
     /// <inheritdoc/>
     public override string Verdict =>
         $"A Wiener model with {Orders} follows '{problem.Data.OutputName}' with an RMSE of {Phrase.Number(Rmse, 4)} "
-        + $"over {Phrase.Count(problem.Scored, "row")}, where its standard deviation is {Phrase.Number(problem.OutputSpread, 4)}.";
+        + $"over {Phrase.Count(problem.Scored, "row")}, where its standard deviation is "
+        + $"{Phrase.Number(problem.OutputSpread, 4)}.";
 
     /// <inheritdoc/>
     public override IReadOnlyList<string> Notes { get; }
@@ -69,13 +72,15 @@ public sealed class WienerResult : Result<string>
         + FreeCount * Math.Log(problem.EffectiveRows);
 
     internal string Orders =>
-        $"{Phrase.Count(Model.A.Count, "pole")}, {Phrase.Count(Model.B.Count - 1, "zero")} and a delay of {Model.Delay}";
+        $"{Phrase.Count(Model.A.Count, "pole")}, {Phrase.Count(Model.B.Count - 1, "zero")} and a delay of "
+        + $"{Model.Delay}";
 
     /// <summary>A parameter and its standard error.</summary>
     /// <exception cref="InputException">The model has no such parameter.</exception>
     public Estimate this[string name] => Parameters.FirstOrDefault(parameter => parameter.Name == name)
         ?? throw new InputException(
-            $"The model has no parameter '{name}'. It has {Phrase.List(Parameters.Select(parameter => parameter.Name), 30)}.");
+            $"The model has no parameter '{name}'. It has "
+                + $"{Phrase.List(Parameters.Select(parameter => parameter.Name), 30)}.");
 
     /// <summary>Runs the model freely on other data, which have the same two columns, and scores it.</summary>
     /// <param name="data">The other data.</param>
@@ -85,11 +90,13 @@ public sealed class WienerResult : Result<string>
     /// </param>
     /// <exception cref="InputException">The warm-up has too few readings, or leaves none to score.</exception>
     public WienerValidationResult Validate(Frame<int, string> data, int warmUp = 0) =>
-        new(this, problem.Structure.Start, WienerData.From(data, problem.Data.InputName, problem.Data.OutputName), warmUp);
+        new(this, problem.Structure.Start, WienerData.From(data, problem.Data.InputName, problem.Data.OutputName),
+            warmUp);
 
     /// <summary>A row for each parameter, with its value and sigma.</summary>
-    public override Frame<string, string> ToFrame() => new FrameBuilder<string>(Parameters.Select(parameter => parameter.Name))
-        .Add("value", Parameters.Select(parameter => parameter.Value))
-        .Add("sigma", Parameters.Select(parameter => parameter.Sigma))
-        .Build();
+    public override Frame<string, string> ToFrame() =>
+        new FrameBuilder<string>(Parameters.Select(parameter => parameter.Name))
+            .Add("value", Parameters.Select(parameter => parameter.Value))
+            .Add("sigma", Parameters.Select(parameter => parameter.Sigma))
+            .Build();
 }

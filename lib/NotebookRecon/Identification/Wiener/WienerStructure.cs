@@ -56,7 +56,8 @@ internal sealed record WienerStructure(
 
         bool isFitted = curve.Family is not null;
         double centre = isFitted && (options.Offsets || options.Start != WienerStart.Rest) ? data.Input.Average() : 0;
-        var structure = new WienerStructure(poles, zeros, delay, curve, options.Start, options.Offsets && !isFitted, centre);
+        var structure = new WienerStructure(
+            poles, zeros, delay, curve, options.Start, options.Offsets && !isFitted, centre);
         return structure.Names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } taken
             ? throw new InputException($"'{taken}' is a parameter of the linear part. Rename it in the nonlinearity.")
             : structure;
@@ -84,7 +85,8 @@ internal sealed record WienerStructure(
     /// <summary>The parameters that give −z for z; a fitted curve is mirrored too, so that y stays the same.</summary>
     public double[] Mirrored(double[] theta)
     {
-        double[] mirrored = [.. theta.Select((value, j) => j >= StatesAt || (j >= Poles && j < Coefficients) ? -value : value)];
+        double[] mirrored =
+            [.. theta.Select((value, j) => j >= StatesAt || (j >= Poles && j < Coefficients) ? -value : value)];
         Curve.Family?.Mirror(mirrored.AsSpan(Own));
         return mirrored;
     }

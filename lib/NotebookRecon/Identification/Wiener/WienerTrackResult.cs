@@ -3,7 +3,8 @@ using Deedle;
 namespace NotebookRecon;
 
 /// <summary>The fit of one window, or why there is none.</summary>
-internal sealed record TrackedWindow(int LastRow, IReadOnlyList<Estimate>? Parameters, double Rmse, Exception? Obstacle);
+internal sealed record TrackedWindow(
+    int LastRow, IReadOnlyList<Estimate>? Parameters, double Rmse, Exception? Obstacle);
 
 /// <summary>A Wiener model's parameters through time. Each row is the fit of the window that ends there.</summary>
 public sealed class WienerTrackResult : Result<int>
@@ -15,9 +16,15 @@ public sealed class WienerTrackResult : Result<int>
         (Windows, Last, this.length) = (windows, last, length);
         List<string> notes = [.. data.Notes()];
         if (windows.Where(window => window.Obstacle is not null).ToArray() is [var first, ..] skipped)
-            notes.Add($"{Phrase.Count(skipped.Length, "window")} gave no estimate. In the first, ending at row {first.LastRow}: {first.Obstacle!.Message}");
-        if (windows.Count(window => window.Parameters?.Any(each => double.IsNaN(each.Sigma)) == true) is > 0 and int vague)
-            notes.Add($"In {Phrase.Count(vague, "window")} the data do not determine every parameter; those have no sigma.");
+        {
+            notes.Add(
+                $"{Phrase.Count(skipped.Length, "window")} gave no estimate. In the first, ending at row "
+                    + $"{first.LastRow}: {first.Obstacle!.Message}");
+        }
+
+        int vague = windows.Count(window => window.Parameters?.Any(each => double.IsNaN(each.Sigma)) == true);
+        if (vague > 0)
+            notes.Add($"In {Phrase.Count(vague, "window")} the data do not determine every parameter.");
         Notes = [.. notes];
     }
 
@@ -26,8 +33,8 @@ public sealed class WienerTrackResult : Result<int>
 
     /// <inheritdoc/>
     public override string Verdict =>
-        $"A Wiener model with {Last.Orders} was fitted to {Phrase.Count(Windows.Count, "window")} of {length} rows, and ends at "
-        + $"{Phrase.List(Last.Parameters.Select(parameter => $"{parameter.Name} = {Phrase.Number(parameter.Value, 4)}"))}.";
+        $"A Wiener model with {Last.Orders} was fitted to {Phrase.Count(Windows.Count, "window")} of {length} rows, "
+        + $"and ends at {Phrase.List(Last.Parameters.Select(parameter => parameter.ToString()))}.";
 
     /// <inheritdoc/>
     public override IReadOnlyList<string> Notes { get; }

@@ -2,7 +2,9 @@ using Deedle;
 
 namespace NotebookRecon;
 
-/// <summary>How well a Wiener model follows data that it was not fitted to, when it is given only their input.</summary>
+/// <summary>
+/// How well a Wiener model follows data that it was not fitted to, when it is given only their input.
+/// </summary>
 public sealed class WienerValidationResult : Result<int>
 {
     private readonly double fittedRmse;
@@ -11,9 +13,14 @@ public sealed class WienerValidationResult : Result<int>
     internal WienerValidationResult(WienerResult fit, WienerStart fittedStart, WienerData data, int warmUp)
     {
         if (warmUp < 0 || data.Output.Skip(warmUp).All(double.IsNaN))
-            throw new InputException($"A warm-up of {warmUp} rows must be 0 or more, and leave a reading of '{data.OutputName}' to score.");
+        {
+            throw new InputException(
+                $"A warm-up of {warmUp} rows must be 0 or more, and leave a reading of '{data.OutputName}' to score.");
+        }
 
-        WienerStart start = warmUp > 0 ? WienerStart.Estimated : fittedStart == WienerStart.Rest ? fittedStart : WienerStart.Steady;
+        WienerStart start = warmUp > 0 ? WienerStart.Estimated
+            : fittedStart == WienerStart.Rest ? WienerStart.Rest
+            : WienerStart.Steady;
         (WienerStructure structure, double[] theta) = fit.Model.Unpack(start);
         if (structure.Count > structure.StatesAt)
             theta = FitStart(fit, structure, theta, data.Slice(..warmUp));
@@ -49,11 +56,15 @@ public sealed class WienerValidationResult : Result<int>
         const int Levels = 9;
         var problem = new WienerProblem(structure, rows, new());
         if (problem.Scored < structure.Poles)
-            throw new InputException($"The warm-up needs a reading for each of the {structure.Poles} poles, and has {problem.Scored}.");
+        {
+            throw new InputException(
+                $"The warm-up needs a reading for each of the {structure.Poles} poles, and has {problem.Scored}.");
+        }
 
         (double[] lower, double[] upper) = structure.Bounds(theta, j => j < structure.StatesAt);
         var solver = new LevenbergMarquardt(
-            new OutputError(problem), theta.Length, new() { Lower = lower, Upper = upper, Cautious = false, MaxIterations = 100 });
+            new OutputError(problem), theta.Length,
+            new() { Lower = lower, Upper = upper, Cautious = false, MaxIterations = 100 });
         return MathNet.Numerics.Generate.LinearSpaced(Levels, fit.Run.Z.Min(), fit.Run.Z.Max())
             .Select(level => solver.Minimize([.. theta.Select((value, j) => j < structure.StatesAt ? value : level)]))
             .MinBy(solution => solution.Cost)!.X;
@@ -62,10 +73,17 @@ public sealed class WienerValidationResult : Result<int>
     private IEnumerable<string> Warnings(WienerResult fit, int[] rows)
     {
         if (rows.Count(k => !double.IsFinite(Run.Simulated[k])) is > 0 and int undefined)
-            yield return $"The model gives no finite output at {Phrase.Count(undefined, "row")}, so the RMSE is not finite.";
+        {
+            yield return $"The model gives no finite output at {Phrase.Count(undefined, "row")}, so the RMSE is "
+                + "not finite.";
+        }
+
         (double least, double most) = (fit.Run.Z.Min(), fit.Run.Z.Max());
         double margin = 0.05 * (most - least);
         if (rows.Count(k => Run.Z[k] < least - margin || Run.Z[k] > most + margin) is > 0 and int beyond)
-            yield return $"At {Phrase.Count(beyond, "row")} z leaves the range that it had in the fit, so the curve is extrapolated.";
+        {
+            yield return $"At {Phrase.Count(beyond, "row")} z leaves the range that it had in the fit, so the curve is "
+                + "extrapolated.";
+        }
     }
 }

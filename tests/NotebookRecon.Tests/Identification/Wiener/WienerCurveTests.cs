@@ -31,7 +31,8 @@ public class WienerCurveTests
         var curve = Nonlinearity.Known("tanh(z) * top", new Parameter("top", 1) { Lower = 0, Upper = 5 });
         var method = WienerMethod.Zhang(swarm: new() { Particles = 40 });
         var record = Record(Input, Z.Select(z => 3 * Math.Tanh(z / 4)));
-        double[] tops = [.. Enumerable.Range(1, 9).Select(seed => WienerModel.Identify(record, "u", "y", 2, 1, 1, curve, method, seed: seed)["top"].Value)];
+        double[] tops = [.. Enumerable.Range(1, 9)
+            .Select(seed => WienerModel.Identify(record, "u", "y", 2, 1, 1, curve, method, seed: seed)["top"].Value)];
         Assert.Equal(3, tops.Median(), 0.1);
     }
 
@@ -39,7 +40,8 @@ public class WienerCurveTests
     public void A_gain_that_is_there_twice_has_no_sigma_and_the_poles_keep_theirs()
     {
         var record = Record(Input, Noisy(Z, 1));
-        WienerResult twice = WienerModel.Identify(record, "u", "y", 2, 1, 1, Nonlinearity.Known("g * z", new Parameter("g", 1)));
+        WienerResult twice = WienerModel.Identify(
+            record, "u", "y", 2, 1, 1, Nonlinearity.Known("g * z", new Parameter("g", 1)));
         WienerResult once = WienerModel.Identify(record, "u", "y", 2, 1, 1, "z");
         Assert.Contains(twice.Notes, note => note.Contains("do not determine b0, b1 and g"));
         Assert.Equal(double.NaN, twice["g"].Sigma);
@@ -74,9 +76,21 @@ public class WienerCurveTests
     {
         double[] u = [.. Input.Select(value => 10 + value)], settled = [.. Enumerable.Repeat(u[0], 300), .. u];
         var record = Record(u, Respond(PaperTheta, 2, settled)[300..].Select(z => Math.Log(z)));
-        WienerResult fit = WienerModel.Identify(record, "u", "y", 2, 1, 1, "log(z)", options: new() { Start = WienerStart.Steady });
+        WienerResult fit = WienerModel.Identify(
+            record, "u", "y", 2, 1, 1, "log(z)", options: new() { Start = WienerStart.Steady });
         AssertClose(PaperTheta, fit.Values(), 1e-7);
-        Assert.Contains("another Start", Assert.Throws<SolveException>(() => WienerModel.Identify(record, "u", "y", 2, 1, 1, "log(z)")).Message);
+        Assert.Contains("another Start",
+            Assert.Throws<SolveException>(() => WienerModel.Identify(record, "u", "y", 2, 1, 1, "log(z)")).Message);
+    }
+
+    [Fact]
+    public void A_relay_which_has_no_slope_is_fitted_by_the_swarm_alone()
+    {
+        WienerResult[] fits = [.. Enumerable.Range(1, 5).Select(seed => Fit(z => Math.Sign(z), "sign(z)", seed))];
+
+        // A row with the wrong sign costs 4.
+        Assert.All(fits, fit => Assert.InRange(fit.Cost, 0, 4));
+        Assert.All(fits, fit => AssertClose([-1.5, 0.7], fit.Model.A, 0.02));
     }
 
     [Theory]

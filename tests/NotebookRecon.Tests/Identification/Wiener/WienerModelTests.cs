@@ -28,7 +28,8 @@ public class WienerModelTests
     [Fact]
     public void Stability_by_reflections_agrees_with_the_poles()
     {
-        WienerModel[] models = [.. Enumerable.Range(0, 300).Select(seed => new WienerModel(Noise(seed, seed % 6, 0.6), [1], 0, "z"))];
+        WienerModel[] models =
+            [.. Enumerable.Range(0, 300).Select(seed => new WienerModel(Noise(seed, seed % 6, 0.6), [1], 0, "z"))];
         Assert.All(models, model => Assert.Equal(model.Poles.All(pole => Complex.Abs(pole) < 1), model.IsStable));
         Assert.InRange(models.Count(model => model.IsStable), 100, 250);
     }
@@ -45,7 +46,9 @@ public class WienerModelTests
         y[7] = double.NaN;
         var data = WienerData.From(Record(Noise(1, 300), y), "u", "y");
         var options = new WienerOptions { Start = start, Offsets = true, Forgetting = 0.995 };
-        Nonlinearity curve = fitted ? Nonlinearity.Polynomial(2) : Nonlinearity.Known("g * tanh(z)", new Parameter("g", 1));
+        Nonlinearity curve = fitted
+            ? Nonlinearity.Polynomial(2)
+            : Nonlinearity.Known("g * tanh(z)", new Parameter("g", 1));
         var structure = WienerStructure.For(3, 1, 2, curve, options, data);
         var polish = new StablePolish(new WienerProblem(structure, data, options));
         (double[] x, int m) = (Noise(3, structure.Count, 0.3), polish.ResidualCount);
@@ -63,7 +66,8 @@ public class WienerModelTests
     public void Data_that_cannot_identify_a_model_are_refused_with_the_cause()
     {
         double[] u = Noise(1, 50), y = Noise(2, 50);
-        static void Refused(string hint, double[] u, double[] y, int poles = 2, int delay = 1, WienerOptions? options = null, WienerMethod? method = null) =>
+        static void Refused(string hint, double[] u, double[] y, int poles = 2, int delay = 1,
+            WienerOptions? options = null, WienerMethod? method = null) =>
             Assert.Contains(hint, Assert.Throws<InputException>(
                 () => WienerModel.Identify(Record(u, y), "u", "y", poles, 1, delay, "z", method, options)).Message);
 
@@ -88,6 +92,7 @@ public class WienerModelTests
     public void A_step_from_rest_is_enough_for_a_first_order_lag()
     {
         double[] u = [.. Enumerable.Repeat(2.0, 40)];
-        AssertClose([-0.8, 0.3], WienerModel.Identify(Record(u, Respond([-0.8, 0.3], 1, u).Select(Math.Atan)), "u", "y", 1, 0, 1, "atan(z)").Values(), 1e-8);
+        AssertClose([-0.8, 0.3], WienerModel.Identify(
+            Record(u, Respond([-0.8, 0.3], 1, u).Select(Math.Atan)), "u", "y", 1, 0, 1, "atan(z)").Values(), 1e-8);
     }
 }

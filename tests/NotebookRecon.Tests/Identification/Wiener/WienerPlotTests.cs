@@ -12,7 +12,8 @@ public class WienerPlotTests
     public void A_fit_shows_its_run_residuals_curve_and_convergence(double noise)
     {
         WienerResult fit = WienerModel.Identify(SquareRootPlant.Simulate(1, 100, noise), "u", "y", 2, 1, 1, Root);
-        Assert.Equal(["Free run", "Residuals", "Nonlinearity", "Convergence of the swarm"], fit.Plot().Panels.Select(panel => panel.Title));
+        Assert.Equal(["Free run", "Residuals", "Nonlinearity", "Convergence of the swarm"],
+            fit.Plot().Panels.Select(panel => panel.Title));
         Assert.Contains("after the polish", fit.Plot().ToJson());
         Assert.Contains("warm-up", fit.Validate(SquareRootPlant.Simulate(2, 100), warmUp: 10).Plot().ToJson());
     }

@@ -14,7 +14,8 @@ internal static class WienerTrials
 
     public static double SignedRoot(double z) => Math.Sign(z) * Math.Sqrt(Math.Abs(z)) / 2;
 
-    public static Frame<int, string> Record(double[] u, IEnumerable<double> y) => SquareRootPlant.Columns(("u", u), ("y", [.. y]));
+    public static Frame<int, string> Record(double[] u, IEnumerable<double> y) =>
+        SquareRootPlant.Columns(("u", u), ("y", [.. y]));
 
     public static double[] Noise(int seed, int count, double sigma = 1) =>
         [.. Normal.Samples(new MersenneTwister(seed), 0, 1).Take(count).Select(draw => sigma * draw)];
@@ -51,7 +52,8 @@ internal static class WienerTrials
                 : new Polynomial(1, Signed(radius));
         }
 
-        return [.. a.Coefficients[1..], Signed(Between(0.5, 1.5)), .. Enumerable.Range(1, poles - 1).Select(_ => Between(-1, 1))];
+        return [.. a.Coefficients[1..], Signed(Between(0.5, 1.5)),
+            .. Enumerable.Range(1, poles - 1).Select(_ => Between(-1, 1))];
     }
 
     /// <summary>The RMS at the end of Gauss-Newton steps by finite differences, each halved until it helps.</summary>
@@ -67,8 +69,10 @@ internal static class WienerTrials
         for (int iteration = 0; iteration < 20; iteration++)
         {
             var jacobian = Matrix<double>.Build.DenseOfColumnVectors(Enumerable.Range(0, x.Count)
-                .Select(j => (Errors(x + Vector<double>.Build.Dense(x.Count, i => i == j ? 1e-7 : 0)) - errors) / 1e-7));
-            Vector<double> step = jacobian.TransposeThisAndMultiply(jacobian).Solve(jacobian.TransposeThisAndMultiply(errors));
+                .Select(
+                    j => (Errors(x + Vector<double>.Build.Dense(x.Count, i => i == j ? 1e-7 : 0)) - errors) / 1e-7));
+            Vector<double> step = jacobian.TransposeThisAndMultiply(jacobian)
+                .Solve(jacobian.TransposeThisAndMultiply(errors));
             Vector<double>? next = Enumerable.Range(0, 12).Select(halvings => x - step / (1 << halvings))
                 .FirstOrDefault(trial => Errors(trial).L2Norm() < errors.L2Norm() * (1 - 1e-7));
             if (next is null)
