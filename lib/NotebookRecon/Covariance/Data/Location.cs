@@ -56,7 +56,7 @@ internal static class Location
         (double centre, double spread) = (values[best + half / 2], (values[best + half] - values[best]) / HalfWidth);
 
         // Coarsely rounded readings can put half of the values on one number.
-        if (!(spread > 1e-9 * (values[^(1 + values.Length / 10)] - values[values.Length / 10])))
+        if (spread == 0 || (spread < 1e-9 * (values[^1] - values[0]) && IsMostlyTies(values.Slice(best, half + 1))))
             return (centre, Moments(values, centre, double.PositiveInfinity).Deviation);
         for (int round = 0; round < 5; round++)
         {
@@ -65,6 +65,14 @@ internal static class Location
         }
 
         return (centre, spread);
+    }
+
+    private static bool IsMostlyTies(ReadOnlySpan<double> sorted)
+    {
+        int steps = 0;
+        for (int i = 1; i < sorted.Length; i++)
+            steps += sorted[i] > sorted[i - 1] ? 1 : 0;
+        return steps < Math.Min(sorted.Length / 2, 8);
     }
 
     private static (double Mean, double Deviation) Moments(ReadOnlySpan<double> values, double centre, double reach)

@@ -71,7 +71,7 @@ internal abstract class RegionalMethod : CovarianceMethod
 
     private static OutlyingReading[] NameOutliers(Region region, RegionFit fit, string[] names)
     {
-        string[] tags = [.. region.Sources.Select(source => string.Join(" or ", source.Select(member => names[member.Meter])))];
+        string[] tags = [.. region.Sources.Select(source => string.Join(" or ", source.Select(x => names[x.Meter])))];
         return [.. fit.Outliers.Where(outlier => region.Owns(outlier.Source))
             .Select(outlier => new OutlyingReading(outlier.Row, tags[outlier.Source], outlier.Size, outlier.Statistic))];
     }

@@ -12,6 +12,10 @@ internal sealed class RobustCovariance(double cutoff) : RegionalMethod
     // Added to each trial variance, as a share of the variance 1/W with which the balances see its source.
     private const double Floor = 1e-4;
 
+    // The first passes cut hard and come out too small, so that V grows to the smallest solution, the robust one.
+    private const int WarmUps = 2, FewestForWarmUps = 50;
+    private const double WarmUpCutoff = 2.5;
+
     public override string ToString() => cutoff == 3.5 ? "robust" : $"robust({Phrase.Number(cutoff, 4)})";
 
     protected override string RowsNeeded(int balances) =>
@@ -19,25 +23,22 @@ internal sealed class RobustCovariance(double cutoff) : RegionalMethod
 
     protected override RegionFit? Fit(Region region, CovarianceOptions options)
     {
-        // A V from few rows is itself uncertain, which gives the tests heavier tails.
-        double tail = Math.Max(Normal.CDF(0, 1, -cutoff), 1e-15);
-        double limit = Math.Max(cutoff, -StudentT.InvCDF(0, 1, Math.Min(region.RowCount / 2.0, 1e4), Math.Max(tail, 1e-8)));
-        double[] rowLimits = [.. Enumerable.Range(0, region.Balances.Length + 1)
-            .Select(freedom => freedom == 0 ? 0 : ChiSquareLimit(freedom, cutoff) * Math.Pow(limit / cutoff, 2))];
-
-        // Cutting a normal test at ±c takes 2·c·φ(c) from its variance, for each source's direction in the residuals.
-        double kept = 1 - 2 * limit * Normal.PDF(0, 1, limit) * Math.Min(region.Sources.Length / (double)region.Balances.Length, 3);
         (double[] trial, double[] centre) = RobustStart.Find(region);
-        double[] previous = trial;
+        (double[] previous, int warmUps) = (trial, region.RowCount < FewestForWarmUps ? 0 : WarmUps);
         for (int iteration = 1; ; iteration++)
         {
             Matrix<double> covariance = region.Unknowns.ToMatrix(trial);
+            bool isWarmUp = iteration <= warmUps && iteration < options.MaxIterations;
+            (double limit, double[] rowLimits) = Limits(region, isWarmUp ? WarmUpCutoff : cutoff);
             var evidence = new RowEvidence(region, covariance, limit * limit);
             var pass = new ScreenedRows(region, evidence, centre, rowLimits);
             if (pass.RowsUsed < Math.Min(MeterHistory.FewestRows, region.RowCount / 2) || pass.Checks <= centre.Length)
                 return null;
 
-            // The mean residuals use up one row's worth of checks.
+            // Cutting a normal test at ±c takes 2·c·φ(c) from its variance, for each source's direction in the
+            // residuals. The mean residuals use up one row's worth of checks.
+            double directions = Math.Min(region.Sources.Length / (double)centre.Length, 3);
+            double kept = isWarmUp ? 1 : 1 - 2 * limit * Normal.PDF(0, 1, limit) * directions;
             double consistency = kept * (1 - centre.Length / (double)pass.Checks);
             (Matrix<double> normal, Matrix<double> information) = pass.Information();
             var fit = new EntryFit(region.Unknowns, normal, pass.Products / consistency, Vector<double>.Build.DenseOfArray(trial));
@@ -45,14 +46,23 @@ internal sealed class RobustCovariance(double cutoff) : RegionalMethod
             double moved = Recentre(centre, evidence, covariance, information, pass.Scores);
 
             // A reading on the very edge can go in and out for ever, so the tolerance grows.
-            double tolerance = 0.03 * iteration;
-            bool converged = iteration > 1 && moved < 0.5 && Enumerable.Range(0, errors.Length)
+            double tolerance = 0.03 * (iteration - warmUps);
+            bool converged = iteration > warmUps + 1 && moved < 0.5 && Enumerable.Range(0, errors.Length)
                 .All(a => !fit.IsDetermined[a] || Math.Abs(fit.Values[a] - previous[a]) <= tolerance * errors[a]);
             if (converged || iteration >= options.MaxIterations)
                 return new(fit, errors, pass.Weights, converged) { Outliers = pass.Outliers };
             previous = fit.Values;
             trial = [.. previous.Select((value, a) => a < region.Sources.Length ? value + Floor / evidence.FullInformation[a] : value)];
         }
+    }
+
+    // The limits of one test and, by degrees of freedom, of a row's χ². A V from few rows gives both heavier tails.
+    private static (double Test, double[] Rows) Limits(Region region, double cutoff)
+    {
+        // The leading term of Student's quantile, for half as many degrees of freedom as there are rows.
+        double limit = cutoff * (1 + (cutoff * cutoff + 1) / (2.0 * region.RowCount));
+        return (limit, [0, .. Enumerable.Range(1, region.Balances.Length)
+            .Select(freedom => ChiSquareLimit(freedom, cutoff) * Math.Pow(limit / cutoff, 2))]);
     }
 
     // Wilson and Hilferty's quantile of χ², as far out as the cutoff is for a normal variable.

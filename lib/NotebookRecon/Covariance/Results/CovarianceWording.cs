@@ -22,7 +22,13 @@ internal sealed class CovarianceWording(CovarianceResult result, double[] weight
     public IEnumerable<string> Notes(string[] eased)
     {
         if (!result.Converged)
-            yield return "The iteration did not converge, and these are its last values. Raise MaxIterations.";
+        {
+            yield return "The iteration did not converge, and these are its last values. " +
+                (result.Method is IndirectCovariance
+                    ? "Many large outliers can make it wander for ever; the default method withstands them."
+                    : "Raise MaxIterations.");
+        }
+
         if (unused > 0)
             yield return $"{Phrase.Count(unused, "row")} could not be used because of gaps.";
         if (result.Outliers.Count > 0)
