@@ -34,7 +34,7 @@ public sealed class CovarianceLimitTests
     {
         CovarianceResult noise = BalanceModel.Parse("A + C + D = 30\nB + C = D + 10").EstimateCovariance(
             NoiseHistories.Steady(1, 500, ("A", 10, 1), ("B", 10, 1), ("C", 10, 1), ("D", 10, 1)));
-        Assert.Equal(["A", "B", "C", "D"], noise.Undetermined);
+        Assert.Equal(["A", "B", "C", "D"], noise.Undetermined.Order());
     }
 
     [Fact]

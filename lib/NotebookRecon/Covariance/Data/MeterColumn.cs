@@ -29,6 +29,12 @@ internal sealed class MeterColumn
         if (!IsConstant && repeats >= frozenRun - 1)
             FrozenCount = BlankFrozenRuns(frozenRun);
         Count -= FrozenCount;
+        if (20 * (repeats - FrozenCount) > Count)
+        {
+            double[] left = [.. readings.Where(double.IsFinite)];
+            Resolution = left.Zip(left.Skip(1), (a, b) => Math.Abs(a - b)).Where(step => step > 0).DefaultIfEmpty().Min();
+        }
+
         Gaps = Count == readings.Length ? [] : [.. Enumerable.Range(0, readings.Length).Where(IsGap)];
         Filler = Gaps.Length > 0 && Count > 0 ? Location.Median([.. readings.Where(double.IsFinite)]) : 0;
     }
@@ -42,6 +48,9 @@ internal sealed class MeterColumn
     public int FrozenCount { get; }
 
     public bool IsConstant { get; }
+
+    /// <summary>The step of a meter so coarse that it often repeats itself; otherwise 0.</summary>
+    public double Resolution { get; }
 
     /// <summary>The rows with no reading, frozen ones included.</summary>
     public int[] Gaps { get; }
@@ -63,7 +72,9 @@ internal sealed class MeterColumn
         }
 
         // A coarse or a slowly sampled meter repeats itself all the time, with runs of about geometric length.
-        double repeating = runs.Count(run => run.Length > 1) / (double)runs.Count;
+        int[] reaching = [.. Enumerable.Range(1, 4).Select(length => runs.Count(run => run.Length >= length))];
+        double repeating = reaching.Zip(reaching[1..]).Where(step => 10 * step.First >= runs.Count)
+            .Max(step => step.Second / (double)step.First);
         int frozen = 0;
         foreach ((int first, int last, int length) in runs.Where(run => run.Length >= shortest))
         {

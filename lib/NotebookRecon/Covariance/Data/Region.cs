@@ -70,6 +70,10 @@ internal sealed class Region
 
     public int RowCount => Gaps.Length;
 
+    /// <summary>The least trial variance under which one step of a coarse meter is no outlier.</summary>
+    public double LeastVariance(int source) =>
+        Sources[source].Max(member => Math.Pow(member.Factor * ColumnOf(member.Meter).Resolution, 2)) / 6;
+
     public bool Owns(int source) => Core.Contains(plant.Homes[Sources[source][0].Meter]);
 
     /// <summary>Whether a row has every reading of the region's p-th balance.</summary>

@@ -52,7 +52,9 @@ internal sealed class RobustCovariance(double cutoff) : RegionalMethod
             if (converged || iteration >= options.MaxIterations)
                 return new(fit, errors, pass.Weights, converged) { Outliers = pass.Outliers };
             previous = fit.Values;
-            trial = [.. previous.Select((value, a) => a < region.Sources.Length ? value + Floor / evidence.FullInformation[a] : value)];
+            trial = [.. previous.Select((value, a) => a < region.Sources.Length
+                ? Math.Max(value + Floor / evidence.FullInformation[a], region.LeastVariance(a))
+                : value)];
         }
     }
 

@@ -55,7 +55,7 @@ internal static class RobustStart
         {
             (double middle, double spread) = Location.OfMajority(tests[j].AsSpan(0, counts[j]));
             scores[j] = middle * Math.Sqrt(evidence.FullInformation[j]);
-            entries[j] *= Math.Clamp(spread * spread, 1e-6, 1e6);
+            entries[j] = Math.Max(entries[j] * Math.Clamp(spread * spread, 1e-6, 1e6), region.LeastVariance(j));
             isFarOff |= spread is < 0.75 or > 1.33 || Math.Abs(middle) > 0.5;
         }
 

@@ -6,6 +6,9 @@ namespace NotebookRecon;
 /// <summary>One pass over a region's rows under a trial V: it finds each row's outliers and sums what is left.</summary>
 internal sealed class ScreenedRows
 {
+    // Beyond this, as from a historian's code for a bad value, rounding swamps the rest of the row.
+    private const double LargestChiSquare = 1e13;
+
     private readonly Region region;
     private readonly RowEvidence evidence;
     private readonly FaultSet faults = new();
@@ -26,12 +29,18 @@ internal sealed class ScreenedRows
         for (int row = 0; row < Weights.Length; row++)
         {
             evidence.Load(row, centre);
+            if (!(evidence.ChiSquare < LargestChiSquare))
+            {
+                NameLargestTest(row);
+                continue;
+            }
+
             int redundancy = evidence.Redundancy;
             int[] outliers = SetOutliersAside(row);
 
             // Many faults at once are an upset of the plant, and what is left of such a row is not sound either.
             bool isSound = outliers.Length <= Math.Max(1, redundancy / 4)
-                && evidence.Redundancy > 0 && Math.Abs(evidence.ChiSquare) <= rowLimits[evidence.Redundancy];
+                && evidence.Redundancy > 0 && evidence.ChiSquare <= rowLimits[evidence.Redundancy];
             Weights[row] = redundancy == 0 ? double.NaN : isSound && outliers.Length == 0 ? 1 : 0;
             if (isSound)
                 Add(row, outliers);
@@ -79,6 +88,13 @@ internal sealed class ScreenedRows
         }
 
         return (CovarianceUnknowns.Mirrored(entries), CovarianceUnknowns.Mirrored(mean));
+    }
+
+    private void NameLargestTest(int row)
+    {
+        double Test(int j) => evidence.Information[j] > 0 ? evidence.Scores[j] / Math.Sqrt(evidence.Information[j]) : 0;
+        int worst = Enumerable.Range(0, scores.Length).MaxBy(j => Math.Abs(Test(j)));
+        Outliers.Add((row, worst, evidence.Scores[worst] / evidence.Information[worst], Test(worst)));
     }
 
     private int[] SetOutliersAside(int row)
