@@ -1,0 +1,40 @@
+using System.Runtime.InteropServices;
+using NotebookRecon.Benchmarks;
+
+if (args is [BalanceBenchmarks.MemoryProbe, string folder])
+    return BalanceBenchmarks.ProbeMemory(folder);
+
+OrderedDictionary<string, Func<IEnumerable<Row>>> benchmarks = new()
+{
+    ["linear"] = BalanceBenchmarks.Linear,
+    ["grid"] = BalanceBenchmarks.Grid,
+    ["bilinear"] = BalanceBenchmarks.Bilinear,
+    ["filter"] = MethodBenchmarks.FilterStep,
+    ["swarm"] = MethodBenchmarks.Swarm,
+    ["covariance"] = MethodBenchmarks.Covariance,
+    ["notebooks"] = NotebookBenchmark.Run,
+};
+if (args.Except(benchmarks.Keys).FirstOrDefault() is { } unknown)
+{
+    Console.Error.WriteLine($"There is no benchmark '{unknown}'. Name none, or any of: {string.Join(", ", benchmarks.Keys)}.");
+    return 2;
+}
+
+Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.OSDescription}, {Environment.ProcessorCount} cores");
+Console.WriteLine("\n| Work | NotebookRecon | Compared with | Result | Aim |\n|---|---|---|---|---|");
+bool failed = false;
+foreach (string name in args.Length > 0 ? args : [.. benchmarks.Keys])
+{
+    try
+    {
+        foreach (Row row in benchmarks[name]())
+            Console.WriteLine(row);
+    }
+    catch (BenchmarkException error)
+    {
+        Console.Error.WriteLine($"{name}: {error.Message}");
+        failed = true;
+    }
+}
+
+return failed ? 1 : 0;

@@ -1,0 +1,22 @@
+"""Bounded reconciliation as a sparse quadratic programme. It gives the values alone, with no sigmas or tests."""
+import numpy as np
+from cvxopt import matrix, solvers, spdiag, spmatrix
+from timing import answer, given, timed
+
+rows, columns, entries = given("matrix")
+y, sigma, lower = given("meters")
+bounded = np.flatnonzero(np.isfinite(lower))
+
+
+def reconcile():
+    # The unknowns are the adjustments. The tolerances are the loosest that give every value to 0.01 MWh.
+    a = spmatrix(entries, rows.astype(int).tolist(), columns.astype(int).tolist())
+    g = spmatrix(-1.0, range(len(bounded)), bounded.tolist(), (len(bounded), len(y)))
+    options = {"show_progress": False, "abstol": 1e-9, "reltol": 1e-11}
+    solution = solvers.qp(
+        spdiag(matrix(sigma**-2)), matrix(0.0, (len(y), 1)), g, matrix((y - lower)[bounded]), a, -a * matrix(y), options=options
+    )
+    return y + np.ravel(solution["x"])
+
+
+answer(values=timed(reconcile))
