@@ -17,19 +17,21 @@ internal readonly record struct Instruction(Operation Operation, int A, int B = 
 /// </summary>
 internal sealed class ExpressionGraph
 {
-    private readonly List<Instruction> steps = [];
-    private readonly Dictionary<Instruction, Node> known = [];
+    private readonly List<Instruction> steps;
+    private readonly Dictionary<Instruction, Node> known;
     private readonly Dictionary<string, Node> named = [];
 
     /// <param name="inputs">The names of the inputs, in the order in which an evaluator will be given them.</param>
-    public ExpressionGraph(IEnumerable<string> inputs)
+    /// <param name="capacity">About how many steps there will be, if that is many.</param>
+    public ExpressionGraph(IEnumerable<string> inputs, int capacity = 0)
     {
+        (steps, known) = (new(capacity), new(capacity));
         foreach (string name in inputs)
-            named.Add(name, Store(new(Operation.Input, InputCount++)));
+            AddInput(name);
         (Zero, One) = (Constant(0), Constant(1));
     }
 
-    public int InputCount { get; }
+    public int InputCount { get; private set; }
 
     public Node Zero { get; }
 
@@ -47,6 +49,12 @@ internal sealed class ExpressionGraph
     {
         var graph = new ExpressionGraph([]);
         return graph[graph.Add(expression)].Value;
+    }
+
+    public void AddInput(string name)
+    {
+        named.Add(name, new Node(steps.Count));
+        steps.Add(new(Operation.Input, InputCount++));
     }
 
     /// <summary>Gives an expression a name that later ones may read.</summary>
@@ -108,7 +116,7 @@ internal sealed class ExpressionGraph
         }
 
         int[] place = new int[steps.Count];
-        List<Instruction> tape = [];
+        List<Instruction> tape = new(needed.AsSpan().Count(true));
         for (int id = 0; id < steps.Count; id++)
         {
             if (!needed[id])

@@ -94,9 +94,9 @@ public sealed partial class BalanceModel
         Flowsheet flowsheet = RequireFlowsheet("Splitters");
         foreach (string name in units)
         {
-            if (!flowsheet.Units.TryGetValue(name, out Flowsheet.Unit? unit))
+            if (!flowsheet.Units.ContainsKey(name))
                 throw new InputException($"The flowsheet has no unit '{name}'.{Phrase.Suggestion(name, flowsheet.Units.Keys)}");
-            if (unit.Outlets.Count == 0)
+            if (flowsheet.Outlets(name).Length == 0)
                 throw new InputException($"'{name}' cannot be a splitter, since no stream leaves it.");
         }
 
@@ -151,7 +151,7 @@ public sealed partial class BalanceModel
     // A flowsheet can leak at its units. A model of equations alone does not say which are units, so any can.
     private Balances Compile(string[] variableOrder, bool leaks)
     {
-        var balances = new Balances.Builder(Flowsheet?.Streams.Length ?? equations.Length);
+        var balances = new Balances.Builder(Flowsheet?.StreamNumbers ?? []);
         Array.ForEach(variableOrder, name => balances.Column(name));
         Flowsheet?.WriteTo(balances, leaks);
         for (int i = 0; i < equations.Length; i++)

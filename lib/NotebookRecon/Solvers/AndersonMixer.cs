@@ -9,41 +9,41 @@ internal sealed class AndersonMixer(double[] weights)
 {
     private const int Depth = 4;
 
-    private readonly List<(double[] Image, double[] Step)> past = [];
+    // Each entry is a weighted step followed by its image, so that one operation on the entry does both.
+    private readonly List<double[]> past = [], basis = [];
 
     /// <summary>Records g(x), and proposes a better point if there is a past to draw on.</summary>
     public double[]? Mix(double[] point, double[] image)
     {
-        double[] step = new double[point.Length];
-        for (int i = 0; i < step.Length; i++)
-            step[i] = weights[i] * (image[i] - point[i]);
+        int size = point.Length, rank = 0;
+        double[] newest = new double[2 * size];
+        for (int i = 0; i < size; i++)
+            (newest[i], newest[size + i]) = (weights[i] * (image[i] - point[i]), image[i]);
 
-        // Gram-Schmidt on the differences from the newest step, with the images carried along.
-        List<(double[] Image, double[] Step)> basis = [];
-        double[] mixed = [.. image];
-        foreach ((double[] oldImage, double[] oldStep) in past)
+        // Gram-Schmidt on the differences from the newest step.
+        double[] mixed = past.Count == 0 ? [] : [.. image];
+        for (; rank < past.Count; rank++)
         {
-            (double[] imageChange, double[] stepChange) = ([.. image], [.. step]);
-            Vectors.AddScaled(imageChange, -1, oldImage);
-            Vectors.AddScaled(stepChange, -1, oldStep);
-            double before = Householder.Dot(stepChange, stepChange);
-            foreach ((double[] basisImage, double[] basisStep) in basis)
-            {
-                double overlap = Householder.Dot(stepChange, basisStep) / Householder.Dot(basisStep, basisStep);
-                Vectors.AddScaled(stepChange, -overlap, basisStep);
-                Vectors.AddScaled(imageChange, -overlap, basisImage);
-            }
+            if (basis.Count == rank)
+                basis.Add(new double[2 * size]);
+            double[] change = basis[rank];
+            newest.CopyTo(change, 0);
+            Vectors.AddScaled(change, -1, past[rank]);
+            double before = Overlap(change, change);
+            foreach (double[] earlier in basis.Take(rank))
+                Vectors.AddScaled(change, -Overlap(change, earlier) / Overlap(earlier, earlier), earlier);
 
-            double after = Householder.Dot(stepChange, stepChange);
+            double after = Overlap(change, change);
             if (!(after > 1e-6 * before))
                 break;
-            basis.Add((imageChange, stepChange));
-            Vectors.AddScaled(mixed, -Householder.Dot(step, stepChange) / after, imageChange);
+            Vectors.AddScaled(mixed, -Overlap(newest, change) / after, change.AsSpan(size));
         }
 
-        past.Insert(0, ([.. image], step));
+        past.Insert(0, newest);
         if (past.Count > Depth)
             past.RemoveAt(Depth);
-        return basis.Count > 0 ? mixed : null;
+        return rank > 0 ? mixed : null;
+
+        double Overlap(double[] first, double[] second) => Householder.Dot(first.AsSpan(0, size), second.AsSpan(0, size));
     }
 }

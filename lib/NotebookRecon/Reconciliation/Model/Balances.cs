@@ -11,14 +11,16 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
     public static string LeakName(string place) => $"leak at {place}";
 
     /// <summary>Collects equations. Linear ones go straight into the matrix, and only the others are differentiated.</summary>
-    public sealed class Builder(int capacity = 0)
+    /// <param name="first">The first variables and their columns, in order.</param>
+    public sealed class Builder(Dictionary<string, int> first)
     {
-        private readonly Dictionary<string, int> columns = new(capacity);
-        private readonly List<string> names = new(capacity), labels = [];
+        private readonly Dictionary<string, int> columns = new(first);
+        private readonly List<string> names = [.. first.Keys], labels = [];
         private readonly List<double> offsets = [];
-        private readonly List<int> leaks = [];
-        private readonly List<(int Row, Expression Residual)> nonlinear = [];
-        private readonly SparseRows.Builder linear = new(2 * capacity);
+        private readonly List<int> leaks = [], nonlinearRows = [];
+        private readonly List<Node> outputs = [];
+        private readonly SparseRows.Builder pattern = new(2 * first.Count);
+        private ExpressionGraph? graph;
 
         /// <summary>A variable's column; a new name takes the next one.</summary>
         public int Column(string name)
@@ -49,20 +51,28 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
                 for (; i < terms.Count && terms[i].Column == column; i++)
                     (sum, largest) = (sum + terms[i].Coefficient, Math.Max(largest, Math.Abs(terms[i].Coefficient)));
                 if (Math.Abs(sum) > 1e-14 * largest)
-                    linear.Add(column, sum);
+                    pattern.Add(column, sum);
             }
 
-            linear.EndRow();
+            pattern.EndRow();
             labels.Add(label);
             offsets.Add(offset);
         }
 
-        /// <summary>Adds residual = 0.</summary>
+        /// <summary>Adds residual = 0, all of whose variables have their columns.</summary>
         public void AddNonlinear(string label, Expression residual)
         {
-            foreach (string name in residual.Names())
-                Column(name);
-            nonlinear.Add((labels.Count, residual));
+            graph ??= new ExpressionGraph([], capacity: 4 * names.Count);
+            while (graph.InputCount < names.Count)
+                graph.AddInput(names[graph.InputCount]);
+            outputs.Add(graph.Add(residual));
+            foreach ((int column, Node slope) in graph.Gradient(outputs[^1]))
+            {
+                pattern.Add(column, 0);
+                outputs.Add(slope);
+            }
+
+            nonlinearRows.Add(labels.Count);
             AddLinear(label, []);
         }
 
@@ -76,6 +86,8 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
             {
                 if (residual.Leaves().Exists(leaf => leaf is Expression.Derivative))
                     throw equation.Error("A balance model is steady, so it has no der(...). Use DynamicModel for a plant that moves.");
+                foreach (string name in residual.Names())
+                    Column(name);
                 AddNonlinear(equation.Label, residual);
                 return;
             }
@@ -89,35 +101,8 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
 
         public Balances Build()
         {
-            SparseRows matrix = linear.Build(names.Count);
-            SparseConstraints constraints = nonlinear.Count == 0 ? new(matrix, [.. offsets], [], null) : Differentiate(matrix);
+            var constraints = new SparseConstraints(pattern.Build(names.Count), [.. offsets], [.. nonlinearRows], graph?.Compile(outputs));
             return new Balances([.. names], columns, [.. labels], constraints, [.. leaks]);
-        }
-
-        private SparseConstraints Differentiate(SparseRows matrix)
-        {
-            var graph = new ExpressionGraph(names);
-            var pattern = new SparseRows.Builder(matrix.Values.Length);
-            List<Node> outputs = [];
-            for (int row = 0, next = 0; row < matrix.RowCount; row++)
-            {
-                for (int at = matrix.Starts[row]; at < matrix.Starts[row + 1]; at++)
-                    pattern.Add(matrix.Columns[at], matrix.Values[at]);
-                if (next < nonlinear.Count && nonlinear[next].Row == row)
-                {
-                    Node residual = graph.Add(nonlinear[next++].Residual);
-                    outputs.Add(residual);
-                    foreach ((int column, Node slope) in graph.Gradient(residual))
-                    {
-                        pattern.Add(column, 0);
-                        outputs.Add(slope);
-                    }
-                }
-
-                pattern.EndRow();
-            }
-
-            return new(pattern.Build(names.Count), [.. offsets], [.. nonlinear.Select(equation => equation.Row)], graph.Compile(outputs));
         }
     }
 }

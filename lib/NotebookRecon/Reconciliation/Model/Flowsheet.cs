@@ -5,22 +5,34 @@ namespace NotebookRecon;
 /// <summary>Streams between units, and the balances of flow and of each component that they imply.</summary>
 internal sealed record Flowsheet
 {
+    // A row for each unit, with +1 for each stream that enters it and −1 for each that leaves.
+    private readonly SparseRows incidence;
+
     public Flowsheet(IEnumerable<Connection> streams)
     {
         (Streams, FileNotes) = ([.. streams], Table.NotesOf(streams));
-        StreamNames = new HashSet<string>(Streams.Length);
+        StreamNumbers = new(Streams.Length);
+        var ends = new SparseRows.Builder(2 * Streams.Length);
         for (int i = 0; i < Streams.Length; i++)
         {
             if (string.IsNullOrWhiteSpace(Streams[i]?.Stream))
                 throw new InputException($"Stream number {i + 1} has no name.");
-            if (!StreamNames.Add(Streams[i].Stream))
+            if (!StreamNumbers.TryAdd(Streams[i].Stream, i))
                 throw new InputException($"The stream '{Streams[i].Stream}' is listed twice. Give each stream one row.");
-            UnitNamed(Streams[i].From)?.Outlets.Add(i);
-            UnitNamed(Streams[i].To)?.Inlets.Add(i);
+            AddEnd(Streams[i].From, -1);
+            AddEnd(Streams[i].To, 1);
+            ends.EndRow();
         }
 
         if (Units.Count == 0)
             throw new InputException("The stream table has no unit, and so no balance. Give each stream a 'from', a 'to' or both.");
+        incidence = ends.Build(Units.Count).Transpose();
+
+        void AddEnd(string? unit, int sign)
+        {
+            if (!string.IsNullOrWhiteSpace(unit))
+                ends.Add(Units.TryAdd(unit, Units.Count) ? Units.Count - 1 : Units[unit], sign);
+        }
     }
 
     public Connection[] Streams { get; }
@@ -28,9 +40,10 @@ internal sealed record Flowsheet
     /// <summary>What the reader of the stream table had to say.</summary>
     public IReadOnlyList<string> FileNotes { get; }
 
-    public HashSet<string> StreamNames { get; }
+    public Dictionary<string, int> StreamNumbers { get; }
 
-    public OrderedDictionary<string, Unit> Units { get; } = [];
+    /// <summary>Each unit's number, in order of appearance.</summary>
+    public Dictionary<string, int> Units { get; } = [];
 
     /// <summary>Null until they are named, or found in the meters' tags.</summary>
     public string[]? Components { get; init; }
@@ -44,7 +57,7 @@ internal sealed record Flowsheet
 
     /// <summary>Every name that follows a stream's, after a dot, in at least two tags; a lone one may be a typo.</summary>
     public string[] ComponentsIn(IEnumerable<string> tags) => [.. tags
-        .Where(tag => tag.Contains('.', StringComparison.Ordinal) && !StreamNames.Contains(tag))
+        .Where(tag => tag.Contains('.', StringComparison.Ordinal) && !StreamNumbers.ContainsKey(tag))
         .Select(ComponentOf)
         .OfType<string>()
         .CountBy(component => component)
@@ -52,102 +65,97 @@ internal sealed record Flowsheet
         .Select(component => component.Key)
         .Order(StringComparer.Ordinal)];
 
+    /// <summary>The numbers of the streams that enter a unit.</summary>
+    public int[] Inlets(string unit) => StreamsAt(Units[unit], sign: 1);
+
+    public int[] Outlets(string unit) => StreamsAt(Units[unit], sign: -1);
+
     /// <summary>Units that are probably misspelt, since nothing enters them or nothing leaves.</summary>
     public IEnumerable<string> DeadEnds() =>
-        Units.Where(unit => unit.Value.Inlets.Count == 0 || unit.Value.Outlets.Count == 0).Select(unit => unit.Key);
+        Units.Keys.Where((_, unit) => !(incidence.ValuesOf(unit).Contains(1) && incidence.ValuesOf(unit).Contains(-1)));
 
-    /// <summary>Writes the balances. Flows take the first columns, and each component's grades follow in turn.</summary>
+    /// <summary>Writes the balances, to a builder that has the flows. Each component's grades follow them in turn.</summary>
     public void WriteTo(Balances.Builder balances, bool withLeaks)
     {
         string[] components = Components ?? [];
-        foreach (Connection stream in Streams)
-            balances.Column(stream.Stream);
-        foreach (string tag in components.SelectMany(component => Streams.Select(stream => GradeTag(stream.Stream, component))))
-        {
-            if (StreamNames.Contains(tag))
-                throw new InputException($"'{tag}' is both a stream and a grade. Rename the stream or the component.");
-            balances.Column(tag);
-        }
+        string[][] grades = Array.ConvertAll(components, component => Array.ConvertAll(Streams, stream => GradeTag(stream.Stream, component)));
+        foreach (string tag in grades.SelectMany(tags => tags).Where(tag => balances.Column(tag) < Streams.Length))
+            throw new InputException($"'{tag}' is both a stream and a grade. Rename the stream or the component.");
 
         string?[] leaks = [.. Units.Keys.Select(name => withLeaks ? balances.AddLeak(name) : null)];
         List<(int, double)> terms = [];
-        for (int i = 0; i < Units.Count; i++)
+        foreach ((string name, int unit) in Units)
         {
-            (string name, Unit unit) = Units.GetAt(i);
             terms.Clear();
-            foreach (int inlet in unit.Inlets)
-                terms.Add((inlet, 1));
-            foreach (int outlet in unit.Outlets)
-                terms.Add((outlet, -1));
-            if (leaks[i] is { } leak)
+            for (int at = incidence.Starts[unit]; at < incidence.Starts[unit + 1]; at++)
+                terms.Add((incidence.Columns[at], incidence.Values[at]));
+            if (leaks[unit] is { } leak)
                 terms.Add((balances.Column(leak), -1));
             balances.AddLinear(name, terms);
         }
 
         // With a known total, the last component's balances follow from the others', and would make the Jacobian
         // lose rank just at the solution.
-        foreach (string component in GradeTotal is null ? components : components.SkipLast(1))
+        for (int c = 0; c < components.Length - (GradeTotal is null ? 0 : 1); c++)
         {
-            for (int i = 0; i < Units.Count; i++)
-                WriteComponent(balances, Units.GetAt(i).Key, component, leaks[i]);
+            foreach ((string name, int unit) in Units)
+                WriteComponent(balances, name, components[c], grades[c], leaks[unit]);
         }
 
-        foreach (Connection stream in GradeTotal is null || components.Length == 0 ? [] : Streams)
-        {
-            terms = [.. components.Select(component => (balances.Column(GradeTag(stream.Stream, component)), 1.0))];
-            balances.AddLinear($"the sum of {stream.Stream}'s grades", terms, -GradeTotal.GetValueOrDefault());
-        }
+        for (int i = 0; GradeTotal is { } total && components.Length > 0 && i < Streams.Length; i++)
+            balances.AddLinear($"the sum of {Streams[i].Stream}'s grades", [.. grades.Select(tags => (balances.Column(tags[i]), 1.0))], -total);
     }
 
-    private void WriteComponent(Balances.Builder balances, string name, string component, string? leak)
+    private void WriteComponent(Balances.Builder balances, string unit, string component, string[] grades, string? leak)
     {
-        Unit unit = Units[name];
-        if (Splitters.Contains(name))
+        (int[] inlets, int[] outlets) = (Inlets(unit), Outlets(unit));
+        if (Splitters.Contains(unit))
         {
             // With one inlet, equal grades replace the component's balance, and hold even where a flow is zero.
-            int model = unit.Inlets.Count == 1 ? unit.Inlets[0] : unit.Outlets[0];
-            foreach (int outlet in unit.Outlets.Where(outlet => outlet != model))
-                balances.AddLinear($"{name}: {Grade(outlet).Name} = {Grade(model).Name}", [(balances.Column(Grade(outlet).Name), 1), (balances.Column(Grade(model).Name), -1)]);
-            if (unit.Inlets.Count == 1)
+            string model = grades[inlets.Length == 1 ? inlets[0] : outlets[0]];
+            foreach (string grade in outlets.Select(outlet => grades[outlet]).Where(grade => grade != model))
+                balances.AddLinear($"{unit}: {grade} = {model}", [(balances.Column(grade), 1), (balances.Column(model), -1)]);
+            if (inlets.Length == 1)
                 return;
         }
 
-        List<Operand> terms = [.. unit.Inlets.Select(inlet => new Operand(Carried(inlet))), .. unit.Outlets.Select(outlet => new Operand(Carried(outlet), true))];
+        List<Operand> terms = [.. inlets.Select(Carried), .. outlets.Select(outlet => Carried(outlet) with { Inverted = true })];
         if (leak is not null)
-            terms.Add(new(new Product(new(new Variable(leak)), new(MixedGrade(unit.Inlets.Count > 0 ? unit.Inlets : unit.Outlets))), true));
-        balances.AddNonlinear(GradeTag(name, component), new Sum([.. terms]));
+            terms.Add(new(new Product(new(new Variable(leak)), MixedGrade(inlets.Length > 0 ? inlets : outlets)), Inverted: true));
+        balances.AddNonlinear(GradeTag(unit, component), new Sum([.. terms]));
 
-        Variable Flow(int stream) => new(Streams[stream].Stream);
-        Variable Grade(int stream) => new(GradeTag(Streams[stream].Stream, component));
-        Product Carried(int stream) => new(new(Flow(stream)), new(Grade(stream)));
+        Operand Flow(int stream) => new(new Variable(Streams[stream].Stream));
+        Operand Grade(int stream) => new(new Variable(grades[stream]));
+        Operand Carried(int stream) => new(new Product(Flow(stream), Grade(stream)));
 
         // The tiny constant keeps an idle unit from dividing zero by zero.
-        Expression MixedGrade(List<int> streams) => streams.Count == 1 ? Grade(streams[0]) : new Product(
-            new(new Sum([.. streams.Select(stream => new Operand(Carried(stream)))])),
-            new(new Sum([.. streams.Select(stream => new Operand(Flow(stream))), new(new Constant(1e-100))]), true));
+        Operand MixedGrade(int[] streams) => streams.Length == 1 ? Grade(streams[0]) : new(new Product(
+            new(new Sum([.. streams.Select(Carried)])),
+            new(new Sum([.. streams.Select(Flow), new(new Constant(1e-100))]), Inverted: true)));
+    }
+
+    private int[] StreamsAt(int unit, int sign)
+    {
+        int[] streams = new int[incidence.ValuesOf(unit).Count(sign)];
+        for (int at = incidence.Starts[unit], found = 0; found < streams.Length; at++)
+        {
+            if (incidence.Values[at] == sign)
+                streams[found++] = incidence.Columns[at];
+        }
+
+        return streams;
     }
 
     // A stream's or a component's name may itself hold a dot.
     private string? ComponentOf(string tag)
     {
+        var streams = StreamNumbers.GetAlternateLookup<ReadOnlySpan<char>>();
         for (int dot = tag.LastIndexOf('.'); dot > 0; dot = tag.LastIndexOf('.', dot - 1))
         {
-            if (dot + 1 < tag.Length && StreamNames.Contains(tag[..dot]))
+            if (dot + 1 < tag.Length && streams.ContainsKey(tag.AsSpan(0, dot)))
                 return tag[(dot + 1)..];
         }
 
         return null;
     }
-
-    private Unit? UnitNamed(string? name)
-    {
-        if (string.IsNullOrWhiteSpace(name))
-            return null;
-        if (!Units.TryGetValue(name, out Unit? unit))
-            Units.Add(name, unit = new Unit([], []));
-        return unit;
-    }
-
-    /// <summary>The numbers of the streams that enter and leave a unit.</summary>
-    public sealed record Unit(List<int> Inlets, List<int> Outlets);
 }

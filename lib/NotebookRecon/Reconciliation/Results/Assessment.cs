@@ -18,12 +18,14 @@ internal sealed class Assessment
 
         Projection projection = solution.Projection ?? problem.Project(Jacobian);
         var checks = new Checks(problem, solution.At, solution.Bounds, projection);
-        double[] biasSigmas = new double[count];
+        Dictionary<int, double> biasSigmas = [];
         for (int j = 0; j < count; j++)
         {
             double information = problem.IsMeasured(j) ? projection.Information(j) : 0;
             Estimate(j, projection, information);
-            biasSigmas[j] = Test(j, checks, checks.Projection == projection && problem.IsMeasured(j) ? information : null);
+            double deviation = Test(j, checks, checks.Projection == projection && problem.IsMeasured(j) ? information : null);
+            if (Snapshot.FaultColumns[j] >= 0 && problem.IsFree(Snapshot.FaultColumns[j]))
+                biasSigmas[j] = deviation;
         }
 
         double significance = Snapshot.Setup.Options.Significance;
@@ -63,7 +65,7 @@ internal sealed class Assessment
     public IReadOnlyList<Fault> Faults { get; }
 
     /// <summary>The variables to report: all but the leaks that stayed shut.</summary>
-    public IEnumerable<int> Reported => Enumerable.Range(0, Snapshot.Count).Where(j => !Snapshot.Setup.IsLeak[j] || isSuspect[j]);
+    public int[] Reported => [.. Enumerable.Range(0, Snapshot.Count).Where(j => !Snapshot.Setup.IsLeak[j] || isSuspect[j])];
 
     private SparseRows Jacobian { get; }
 

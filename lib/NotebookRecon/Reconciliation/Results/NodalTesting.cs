@@ -17,7 +17,7 @@ internal static class NodalTesting
         }
 
         Linearisation at = setup.Constraints.At(point);
-        List<(int Row, double Sigma)> tested = [];
+        List<(int Row, double Sigma)> tested = new(at.Residuals.Length);
         for (int row = 0; row < at.Residuals.Length; row++)
         {
             bool isComplete = true;

@@ -18,7 +18,7 @@ public sealed class ReconcileResult : Result<string>
     public Method Method => Setup.Method;
 
     /// <summary>Every variable in the model's order, with any leak that was found and any meter that is in no equation.</summary>
-    public IReadOnlyList<ReconciledValue> Values => values ??= Assessment.Reported.Select(j => Assessment[j]).ToList().AsReadOnly();
+    public IReadOnlyList<ReconciledValue> Values => values ??= Array.ConvertAll(Assessment.Reported, j => Assessment[j]).AsReadOnly();
 
     /// <summary>The global test of the readings as the method left them: without those set aside, and at their final weights.</summary>
     public GlobalTest GlobalTest => Assessment.GlobalTest;
@@ -57,7 +57,7 @@ public sealed class ReconcileResult : Result<string>
     /// <summary>The dense covariance of all estimates, V − V·Aᵀ·(A·V·Aᵀ)⁻¹·A·V, in the order of <see cref="Values"/>.</summary>
     public Matrix<double> Covariance()
     {
-        (int[] reported, Func<int, double[]> covariances) = ([.. Assessment.Reported], Assessment.Covariances());
+        (int[] reported, Func<int, double[]> covariances) = (Assessment.Reported, Assessment.Covariances());
         Matrix<double> matrix = Matrix<double>.Build.Dense(reported.Length, reported.Length);
         for (int i = 0; i < reported.Length; i++)
         {

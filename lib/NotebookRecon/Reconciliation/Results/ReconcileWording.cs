@@ -72,11 +72,10 @@ internal static class ReconcileWording
     {
         if (result.Model.Flowsheet is not { Components: [_, ..] components } flowsheet)
             return [];
-        return flowsheet.Units
-            .Where(unit => unit.Value is { Inlets.Count: 1, Outlets.Count: > 1 } && !flowsheet.Splitters.Contains(unit.Key))
-            .Where(unit => unit.Value.Inlets.Concat(unit.Value.Outlets).Count(stream => double.IsNaN(result[flowsheet.Streams[stream].Stream].Reading)) > 1)
-            .Where(unit => unit.Value.Outlets.All(outlet => components.All(component => Agree(Grade(unit.Value.Inlets[0], component), Grade(outlet, component)))))
-            .Select(unit => unit.Key);
+        return flowsheet.Units.Keys.Except(flowsheet.Splitters).Where(unit =>
+            (flowsheet.Inlets(unit), flowsheet.Outlets(unit)) is ([int inlet], { Length: > 1 } outlets)
+            && outlets.Append(inlet).Count(stream => double.IsNaN(result[flowsheet.Streams[stream].Stream].Reading)) > 1
+            && outlets.All(outlet => components.All(component => Agree(Grade(inlet, component), Grade(outlet, component)))));
 
         ReconciledValue Grade(int stream, string component) => result[Flowsheet.GradeTag(flowsheet.Streams[stream].Stream, component)];
         static bool Agree(ReconciledValue a, ReconciledValue b) => Math.Abs(a.Reading - b.Reading) <= 3.5 * double.Hypot(a.ReadingSigma, b.ReadingSigma);

@@ -9,6 +9,8 @@ internal static class ColumnScales
     /// </summary>
     public static double[] Of(SparseRows matrix, double[] sigmas)
     {
+        if (!sigmas.Contains(double.PositiveInfinity))
+            return sigmas;
         double[] scales = [.. sigmas];
         List<int> free = [];
         for (int column = 0; column < scales.Length; column++)
@@ -19,8 +21,6 @@ internal static class ColumnScales
             scales[column] = 0;
         }
 
-        if (free.Count == 0)
-            return scales;
         SparseRows byColumn = matrix.Transpose();
         double[] rowScales = RowNorms(matrix, scales);
         Spread(free);

@@ -16,11 +16,11 @@ internal sealed class FreeVariables
     /// <param name="scales">See <see cref="ColumnScales"/>.</param>
     public FreeVariables(SparseRows matrix, double[] sigmas, double[] scales)
     {
-        double[] freeScales = new double[sigmas.Length];
-        for (int column = 0; column < sigmas.Length; column++)
+        double[] freeScales = !sigmas.Contains(double.PositiveInfinity) ? [] : new double[sigmas.Length];
+        for (int column = 0; column < freeScales.Length; column++)
             freeScales[column] = double.IsInfinity(sigmas[column]) ? scales[column] : 0;
         List<int> rowsWithFree = [];
-        for (int row = 0; row < matrix.RowCount; row++)
+        for (int row = 0; freeScales.Length > 0 && row < matrix.RowCount; row++)
         {
             if (ColumnScales.RowNorm(matrix, row, freeScales) > 0)
                 rowsWithFree.Add(row);

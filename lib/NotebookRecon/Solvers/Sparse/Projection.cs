@@ -14,7 +14,7 @@ internal sealed class Projection
     public Projection(SparseRows matrix, double[] sigmas, FactorPattern.Cache patterns)
     {
         (Matrix, this.sigmas) = (matrix, sigmas);
-        measuredSigmas = Array.ConvertAll(sigmas, sigma => double.IsInfinity(sigma) ? 0 : sigma);
+        measuredSigmas = !sigmas.Contains(double.PositiveInfinity) ? sigmas : Array.ConvertAll(sigmas, sigma => double.IsInfinity(sigma) ? 0 : sigma);
         Scales = ColumnScales.Of(matrix, sigmas);
         free = new FreeVariables(matrix, sigmas, Scales);
         redundant = RedundantRows.Of(free, measuredSigmas, patterns);

@@ -16,23 +16,16 @@ internal sealed class RedundantRows
         Elimination = new RowElimination(free.Reduced, free.OtherRows);
         Reduced = threshold is null ? free.Reduced : Elimination.Run(sigmas, threshold.Value);
         double[] norms = ColumnScales.RowNorms(Reduced, sigmas);
-        rows = Array.FindAll(free.OtherRows, row => norms[row] > 0);
         ClosedRows = Array.FindAll(free.OtherRows, row => norms[row] == 0);
+        rows = ClosedRows.Length == 0 ? free.OtherRows : Array.FindAll(free.OtherRows, row => norms[row] > 0);
         rowScales = Array.ConvertAll(rows, row => 1 / norms[row]);
-
-        var scaled = new SparseRows.Builder(Reduced.Values.Length);
+        Basis = rows.Length == Reduced.RowCount && !Reduced.Values.Contains(0) ? Reduced.WithValues([.. Reduced.Values]) : Kept(Reduced, rows);
         for (int i = 0; i < rows.Length; i++)
         {
-            for (int at = Reduced.Starts[rows[i]]; at < Reduced.Starts[rows[i] + 1]; at++)
-            {
-                if (Reduced.Values[at] != 0)
-                    scaled.Add(Reduced.Columns[at], Reduced.Values[at] * rowScales[i]);
-            }
-
-            scaled.EndRow();
+            foreach (ref double entry in Basis.ValuesOf(i))
+                entry *= rowScales[i];
         }
 
-        Basis = scaled.Build(sigmas.Length);
         ByColumn = Basis.Transpose();
         SparseRows covariance = Covariance(sigmas);
         Factor = new SparseLdl(covariance, patterns.For(covariance));
@@ -75,6 +68,23 @@ internal sealed class RedundantRows
         for (int i = 0; i < side.Length; i++)
             side[i] = reducedSide[rows[i]] * rowScales[i];
         return side;
+    }
+
+    private static SparseRows Kept(SparseRows matrix, int[] rows)
+    {
+        var kept = new SparseRows.Builder(matrix.Values.Length);
+        foreach (int row in rows)
+        {
+            for (int at = matrix.Starts[row]; at < matrix.Starts[row + 1]; at++)
+            {
+                if (matrix.Values[at] != 0)
+                    kept.Add(matrix.Columns[at], matrix.Values[at]);
+            }
+
+            kept.EndRow();
+        }
+
+        return kept.Build(matrix.ColumnCount);
     }
 
     private SparseRows Covariance(double[] sigmas)

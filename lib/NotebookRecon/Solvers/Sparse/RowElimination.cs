@@ -9,7 +9,7 @@ namespace NotebookRecon;
 internal sealed class RowElimination(SparseRows matrix, IReadOnlyList<int> rowsToUse)
 {
     private readonly List<(int Target, int Source, double Factor)> operations = [];
-    private readonly List<Entry>?[] changed = new List<Entry>?[matrix.RowCount];
+    private List<Entry>?[] changed = [];
 
     /// <summary>The rows that were pivoted on, in order. A pivot's row holds no earlier pivot's column.</summary>
     public List<(int Row, int Column, double Value)> Pivots { get; } = [];
@@ -21,6 +21,7 @@ internal sealed class RowElimination(SparseRows matrix, IReadOnlyList<int> rowsT
     /// <param name="threshold">The least share of its row's largest scaled entry that a pivot may have.</param>
     public SparseRows Run(double[] scales, double threshold)
     {
+        changed = new List<Entry>?[matrix.RowCount];
         var search = new PivotSearch(this, rowsToUse, scales, threshold);
         int[] places = new int[matrix.ColumnCount];
         while (search.Next() is ( >= 0 and var row, var pivot))
@@ -40,7 +41,7 @@ internal sealed class RowElimination(SparseRows matrix, IReadOnlyList<int> rowsT
             reduced.EndRow();
         }
 
-        Array.Clear(changed);
+        changed = [];
         return reduced.Build(matrix.ColumnCount);
     }
 

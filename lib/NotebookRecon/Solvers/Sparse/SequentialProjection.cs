@@ -38,7 +38,7 @@ internal sealed class SequentialProjection(SparseProblem problem)
                 return Outcome(Termination.IterationLimit);
 
             // Close to the optimum, rounding can hide the merit's last fall, so a tiny step is taken on trust.
-            bool isTiny = share == 1 && Size(Move(goal, -1, at.Point), projection.Scales) <= StepTolerance;
+            bool isTiny = share == 1 && Gap(goal, at.Point, projection.Scales) <= StepTolerance;
             Linearisation? next = isTiny ? Evaluate(goal, projection.Scales) : Advance(at, goal, share, projection, bounds);
             if (next is not { IsFinite: true } || (isTiny && ++trustedSteps > MostTrustedSteps))
             {
@@ -116,9 +116,9 @@ internal sealed class SequentialProjection(SparseProblem problem)
             if (Merit(trial) <= highestMerit)
                 return trial;
             double[] correction = projection.Solve(Move(trial.Residuals, share * length - 1, at.Residuals));
-            if (!(Size(correction, projection.Scales) < Size(Move(trial.Point, -1, at.Point), projection.Scales)))
-                return null;
             double[] corrected = Move(trial.Point, -1, correction);
+            if (!(Gap(corrected, trial.Point, projection.Scales) < Gap(trial.Point, at.Point, projection.Scales)))
+                return null;
             if (bounds.Length > 0)
                 new BoundEnforcer(Pinned(bounds, trial.Point), projection).Enforce(corrected);
             trial = Evaluate(corrected, projection.Scales);
@@ -126,11 +126,11 @@ internal sealed class SequentialProjection(SparseProblem problem)
         }
     }
 
-    private static double Size(double[] change, double[] scales)
+    private static double Gap(double[] first, double[] second, double[] scales)
     {
         double largest = 0;
-        for (int column = 0; column < change.Length; column++)
-            largest = Math.Max(largest, scales[column] > 0 ? Math.Abs(change[column]) / scales[column] : 0);
+        for (int column = 0; column < first.Length; column++)
+            largest = Math.Max(largest, scales[column] > 0 ? Math.Abs(first[column] - second[column]) / scales[column] : 0);
         return largest;
     }
 

@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace NotebookRecon;
 
 /// <summary>Equations c(x) = 0 with a sparse Jacobian. Linear rows are a matrix, and only the others are evaluated.</summary>
@@ -44,7 +46,8 @@ internal sealed record SparseConstraints(SparseRows Pattern, double[] Offsets, i
             return new Linearisation(point, residuals, Pattern);
 
         SparseRows jacobian = Pattern.WithValues([.. Pattern.Values]);
-        Span<double> outputs = new double[Evaluator.OutputCount];
+        double[] buffer = ArrayPool<double>.Shared.Rent(Evaluator.OutputCount);
+        Span<double> outputs = buffer;
         Evaluator.Evaluate(point, outputs);
         foreach (int row in NonlinearRows)
         {
@@ -54,6 +57,7 @@ internal sealed record SparseConstraints(SparseRows Pattern, double[] Offsets, i
             outputs = outputs[(1 + slopes.Length)..];
         }
 
+        ArrayPool<double>.Shared.Return(buffer);
         return new Linearisation(point, residuals, jacobian);
     }
 

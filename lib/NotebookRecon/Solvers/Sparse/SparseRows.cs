@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace NotebookRecon;
 
 /// <summary>A sparse matrix stored row by row. A column appears at most once in a row, in any order.</summary>
@@ -50,33 +52,57 @@ internal sealed class SparseRows(int[] starts, int[] columns, double[] values, i
         return new SparseRows(newStarts, rows, moved, RowCount);
     }
 
-    /// <summary>Collects a matrix one row at a time.</summary>
+    /// <summary>
+    /// Collects a matrix one row at a time. It grows in pooled buffers, since on a large plant each discarded one
+    /// would bring a full garbage collection nearer.
+    /// </summary>
     public sealed class Builder(int capacity = 0)
     {
         private readonly List<int> starts = [0];
-        private readonly List<int> columns = new(capacity);
-        private readonly List<double> values = new(capacity);
+        private int[] columns = ArrayPool<int>.Shared.Rent(capacity);
+        private double[] values = ArrayPool<double>.Shared.Rent(capacity);
+        private int count;
 
         public int RowCount => starts.Count - 1;
 
         /// <summary>Starts from the rows of a matrix.</summary>
         public static Builder From(SparseRows matrix)
         {
-            var builder = new Builder(matrix.Columns.Length);
+            var builder = new Builder(matrix.Columns.Length) { count = matrix.Columns.Length };
             builder.starts.AddRange(matrix.Starts.AsSpan(1));
-            builder.columns.AddRange(matrix.Columns);
-            builder.values.AddRange(matrix.Values);
+            matrix.Columns.CopyTo(builder.columns, 0);
+            matrix.Values.CopyTo(builder.values, 0);
             return builder;
         }
 
         public void Add(int column, double value)
         {
-            columns.Add(column);
-            values.Add(value);
+            if (count == columns.Length || count == values.Length)
+                MoveTo(2 * count + 16);
+            (columns[count], values[count++]) = (column, value);
         }
 
-        public void EndRow() => starts.Add(columns.Count);
+        public void EndRow() => starts.Add(count);
 
-        public SparseRows Build(int columnCount) => new([.. starts], [.. columns], [.. values], columnCount);
+        /// <summary>The matrix. The builder is left empty.</summary>
+        public SparseRows Build(int columnCount)
+        {
+            var matrix = new SparseRows([.. starts], columns[..count], values[..count], columnCount);
+            starts.RemoveRange(1, RowCount);
+            count = 0;
+            MoveTo(0);
+            return matrix;
+        }
+
+        private void MoveTo(int size)
+        {
+            (int[] oldColumns, double[] oldValues) = (columns, values);
+            columns = ArrayPool<int>.Shared.Rent(size);
+            values = ArrayPool<double>.Shared.Rent(size);
+            oldColumns.AsSpan(0, count).CopyTo(columns);
+            oldValues.AsSpan(0, count).CopyTo(values);
+            ArrayPool<int>.Shared.Return(oldColumns);
+            ArrayPool<double>.Shared.Return(oldValues);
+        }
     }
 }
