@@ -36,15 +36,22 @@ public sealed partial class BalanceModel
 
     internal Balances Compiled { get; }
 
+    /// <summary>What the reader of the model's file had to say.</summary>
+    internal IReadOnlyList<string> FileNotes { get; private init; } = [];
+
     /// <summary>Whether the model is a stream table with no equation added.</summary>
     internal bool IsFlowsheetAlone => equations.Length == 0;
 
     /// <summary>Reads a stream table (<c>stream,from,to</c>) or a file of equations, whichever the file holds.</summary>
     /// <param name="path">The file.</param>
     /// <param name="options">What settles an ambiguous file.</param>
-    public static BalanceModel Read(string path, TableOptions? options = null) => Connection.TryRead(path, options) is { } streams
-        ? FromStreams(streams)
-        : new(null, [.. EquationParser.Parse(TextFile.Read(path, options), path)]);
+    public static BalanceModel Read(string path, TableOptions? options = null)
+    {
+        if (Connection.TryRead(path, options) is { } streams)
+            return FromStreams(streams);
+        string text = TextFile.Read(path, options);
+        return new(null, [.. EquationParser.Parse(text, path)]) { FileNotes = Table.NotesOf(text) };
+    }
 
     /// <summary>Parses equations, one a line, such as <c>F1 = F2 + F3</c>.</summary>
     public static BalanceModel Parse(string equations) => new(null, [.. EquationParser.Parse(equations)]);
@@ -53,7 +60,8 @@ public sealed partial class BalanceModel
     /// A flowsheet, in which what enters each unit leaves it. Meters with tags such as <c>S1.Cu</c> on two or more
     /// streams add a balance of flow × grade for that component, unless <see cref="WithComponents"/> says otherwise.
     /// </summary>
-    public static BalanceModel FromStreams(IEnumerable<Connection> streams) => new(new Flowsheet(streams), []);
+    public static BalanceModel FromStreams(IEnumerable<Connection> streams) =>
+        new(new Flowsheet(streams), []) { FileNotes = Table.NotesOf(streams) };
 
     /// <summary>The linear balances A·x = 0.</summary>
     /// <param name="matrix">A, with a row for each balance.</param>
@@ -77,15 +85,18 @@ public sealed partial class BalanceModel
     }
 
     /// <summary>This model and further equations, which may use its flows and grades and bring new variables.</summary>
-    public BalanceModel WithEquations(string equations) =>
-        new(Flowsheet, [.. this.equations, .. EquationParser.Parse(equations)], Flowsheet is null ? Compiled.Names : null);
+    public BalanceModel WithEquations(string equations)
+    {
+        Equation[] all = [.. this.equations, .. EquationParser.Parse(equations)];
+        return new(Flowsheet, all, Flowsheet is null ? Compiled.Names : null) { FileNotes = FileNotes };
+    }
 
     /// <summary>This flowsheet with a balance for exactly these components; with none, only flows are balanced.</summary>
     public BalanceModel WithComponents(params IReadOnlyList<string> components)
     {
         if (components.Any(string.IsNullOrWhiteSpace) || components.Distinct().Count() != components.Count)
             throw new InputException($"Each component needs a name of its own, but they are {Phrase.List(components.Select(name => $"'{name}'"))}.");
-        return new(RequireFlowsheet("Components") with { Components = [.. components] }, equations);
+        return With(RequireFlowsheet("Components") with { Components = [.. components] });
     }
 
     /// <summary>This flowsheet, in which the outlets of each of these units have the composition of its feed.</summary>
@@ -100,13 +111,13 @@ public sealed partial class BalanceModel
                 throw new InputException($"'{name}' cannot be a splitter, since no stream leaves it.");
         }
 
-        return new(flowsheet with { Splitters = [.. flowsheet.Splitters, .. units] }, equations);
+        return With(flowsheet with { Splitters = [.. flowsheet.Splitters, .. units] });
     }
 
     /// <summary>This flowsheet, in which every stream's grades add up to a total.</summary>
     /// <param name="total">100 for percentages, 1 for fractions.</param>
     public BalanceModel WithGradesSummingTo(double total) => total > 0 && double.IsFinite(total)
-        ? new(RequireFlowsheet("Sums of grades") with { GradeTotal = total }, equations)
+        ? With(RequireFlowsheet("Sums of grades") with { GradeTotal = total })
         : throw new InputException($"Grades must add up to a positive number, such as 100 or 1, not {Phrase.Number(total)}.");
 
     /// <summary>
@@ -144,6 +155,8 @@ public sealed partial class BalanceModel
         BalanceModel? known = withFoundComponents;
         return known?.Flowsheet?.Components is { } components && components.SequenceEqual(found) ? known : withFoundComponents = WithComponents(found);
     }
+
+    private BalanceModel With(Flowsheet flowsheet) => new(flowsheet, equations) { FileNotes = FileNotes };
 
     private Flowsheet RequireFlowsheet(string feature) =>
         Flowsheet ?? throw new InputException($"{feature} need a stream table, and this model has only equations. Write them as equations too.");

@@ -6,11 +6,20 @@ namespace NotebookRecon;
 /// <param name="Sigma">The standard deviation of the reading, in its own units; 0 fixes the value.</param>
 public sealed partial record Meter(string Tag, double Value, double Sigma)
 {
+    /// <summary>The standard deviation of the reading. Setting it anew clears <see cref="RelativeSigma"/>.</summary>
+    public double Sigma { get; init => (field, RelativeSigma) = (value, null); } = Sigma;
+
     /// <summary>The least value that the estimate may take.</summary>
     public double Lower { get; init; } = double.NegativeInfinity;
 
     /// <summary>The greatest value that the estimate may take.</summary>
     public double Upper { get; init; } = double.PositiveInfinity;
+
+    /// <summary>
+    /// r, in the variable's units. Above zero it turns the bounds into the prior
+    /// ½·[tanh((x − lower)/r) − tanh((x − upper)/r)], which an estimate may cross. Zero keeps them hard.
+    /// </summary>
+    public double Softness { get; init; }
 
     /// <summary>
     /// The standard deviation as a fraction of the reading (0.02 for <c>2%</c>). When set it overrides
@@ -26,15 +35,17 @@ public sealed partial record Meter(string Tag, double Value, double Sigma)
     /// <summary>A variable with no reading, which can still carry bounds or a start.</summary>
     public static Meter Unmeasured(string tag) => new(tag, double.NaN, double.NaN);
 
+    internal double SigmaAt(double reading) => RelativeSigma is { } share ? share * Math.Abs(reading) : Sigma;
+
     /// <summary>What makes this meter unusable, as a sentence that names it; null when nothing does.</summary>
     internal string? Problem()
     {
         if (string.IsNullOrWhiteSpace(Tag))
             return "A meter has no tag. Give it the name of its variable.";
-        return Fault() is { } fault ? $"Meter '{Tag}' {fault}" : null;
+        return Flaw() is { } fault ? $"Meter '{Tag}' {fault}" : null;
     }
 
-    private string? Fault()
+    private string? Flaw()
     {
         double spread = RelativeSigma ?? Sigma;
         if (double.IsInfinity(Value))
@@ -59,6 +70,8 @@ public sealed partial record Meter(string Tag, double Value, double Sigma)
 
         if (double.IsPositiveInfinity(Lower) || double.IsNegativeInfinity(Upper))
             return "has an infinite bound that no value can meet. Leave a bound out where there is none.";
+        if (!(Softness >= 0 && double.IsFinite(Softness)))
+            return $"has a softness of {Phrase.Number(Softness)}. Give a positive one, or 0 for hard bounds.";
         return Start is { } start && !double.IsFinite(start) ? "has a start that is not a finite number." : null;
     }
 }

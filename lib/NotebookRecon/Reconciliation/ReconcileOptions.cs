@@ -14,7 +14,10 @@ public sealed record ReconcileOptions
     /// </summary>
     public double Significance { get; init; } = 0.05;
 
-    /// <summary>For a history: standard deviations in a frame of the same shape. Where it has none, the meter's holds.</summary>
+    /// <summary>
+    /// For a history: standard deviations in a frame of the same shape. Where it has none, the meter's holds. A column
+    /// that <see cref="Table.Read"/> read as percentages is a share of the readings.
+    /// </summary>
     public Frame<int, string>? Sigmas { get; init; }
 
     /// <summary>The most linearisations in one solve of nonlinear balances.</summary>

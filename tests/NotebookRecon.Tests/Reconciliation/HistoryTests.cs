@@ -24,7 +24,7 @@ public class HistoryTests
     [Fact]
     public void Sigmas_may_vary_by_row_and_need_no_meters()
     {
-        HistoryResult result = Splitter.Reconcile(Csv("F1,F2,F3\n10,4,3\n10,4,3"), [], options: new() { Sigmas = Csv("F1,F2,F3\n1,1,1\n0,1,0") });
+        HistoryResult result = Splitter.Reconcile(Csv("F1,F2,F3\n10,4,3\n10,4,3"), [], options: new() { Sigmas = Csv("F1,F2,F3\n1,25%,1\n0,25%,0") });
 
         Assert.Equal([5, 7], result.Estimates.Numbers("F2").Select(value => Math.Round(value, 9)));
     }

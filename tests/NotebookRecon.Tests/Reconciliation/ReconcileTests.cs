@@ -83,8 +83,13 @@ public class ReconcileTests
     }
 
     [Fact]
-    public void A_relative_sigma_follows_the_reading() =>
-        Assert.Equal(0.2, Splitter.Reconcile([new("F1", -10, 99) { RelativeSigma = 0.02 }])["F1"].Sigma, 1e-15);
+    public void A_relative_sigma_follows_the_reading_until_a_sigma_is_set()
+    {
+        var meter = new Meter("F1", 5, 0.1) { RelativeSigma = 0.02 };
+
+        Assert.Equal(0.2, Splitter.Reconcile([meter with { Value = -10 }])["F1"].Sigma, 1e-15);
+        Assert.Equal(3, Splitter.Reconcile([meter with { Sigma = 3 }])["F1"].Sigma, 1e-15);
+    }
 
     [Fact]
     public void Contradictory_balances_are_named()

@@ -10,7 +10,7 @@ internal sealed record Flowsheet
 
     public Flowsheet(IEnumerable<Connection> streams)
     {
-        (Streams, FileNotes) = ([.. streams], Table.NotesOf(streams));
+        Streams = [.. streams];
         StreamNumbers = new(Streams.Length);
         var ends = new SparseRows.Builder(2 * Streams.Length);
         for (int i = 0; i < Streams.Length; i++)
@@ -36,9 +36,6 @@ internal sealed record Flowsheet
     }
 
     public Connection[] Streams { get; }
-
-    /// <summary>What the reader of the stream table had to say.</summary>
-    public IReadOnlyList<string> FileNotes { get; }
 
     public Dictionary<string, int> StreamNumbers { get; }
 

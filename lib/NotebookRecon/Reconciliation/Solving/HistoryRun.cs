@@ -14,25 +14,40 @@ internal sealed class HistoryRun
 
     public HistoryRun(BalanceModel model, Frame<int, string> history, IEnumerable<Meter> given, Method method, ReconcileOptions options)
     {
-        Meter[] meters = [.. given];
         (this.history, rows) = (history, [.. history.RowKeys]);
         if (rows.Length == 0)
             throw new InputException("The history has no rows.");
         if (options.Sigmas is { } frame && !frame.RowKeys.SequenceEqual(rows))
-            throw new InputException($"The frame of sigmas must have the history's rows, but it has {Phrase.Count(frame.RowCount, "row")} for the history's {rows.Length:D}, or other row numbers.");
+        {
+            throw new InputException(
+                $"The table of sigmas must have the history's rows, but it has {Phrase.Count(frame.RowCount, "row")} "
+                + $"for the history's {rows.Length}, or other row numbers.");
+        }
 
-        // A tag that has its sigmas in the frame needs no meter.
-        HashSet<string> columns = [.. history.ColumnKeys], withSigmas = [.. options.Sigmas?.ColumnKeys ?? []];
-        BalanceModel solved = model.ForTags(columns.Concat(meters.Select(meter => meter?.Tag ?? "")).Distinct());
-        IEnumerable<string> implied = solved.Variables.Where(withSigmas.Contains).Except(meters.Select(meter => meter?.Tag ?? ""));
-        setup = new ReconcileSetup(model, [.. meters, .. implied.Select(Meter.Unmeasured)], method, options, [.. Table.NotesOf(given), .. Table.NotesOf(history)]);
-        if (solved.Variables.Where(name => columns.Contains(name) && (setup.Find(name) < 0 || setup.Meters[setup.Find(name)] is null)).ToArray() is { Length: > 0 } bare)
-            throw new InputException($"The history has readings of {Phrase.List(bare)}, but no sigma is given for them. Add a meter for each, or Meter.Unmeasured(tag) to ignore its column.");
+        Meter[] meters = [.. given];
+        HashSet<string> tags = [.. meters.Select(meter => meter?.Tag ?? "")], columns = [.. history.ColumnKeys];
+        HashSet<string> withSigmas = [.. options.Sigmas?.ColumnKeys ?? []];
+        IEnumerable<string> unmetered = model.ForTags(columns.Union(tags)).Variables.Where(name => !tags.Contains(name));
+        if (unmetered.Where(name => columns.Contains(name) && !withSigmas.Contains(name)).ToArray() is [_, ..] bare)
+        {
+            throw new InputException(
+                $"The history has readings of {Phrase.List(bare)}, but no sigma is given for them. "
+                + "Add a meter for each, or Meter.Unmeasured(tag) to ignore its column.");
+        }
 
-        sigmas = Array.ConvertAll(setup.Meters, meter => meter is not null && withSigmas.Contains(meter.Tag) ? options.Sigmas?.Numbers(meter.Tag) : null);
-        readings = [.. setup.Meters.Select((meter, j) => meter is null || (sigmas[j] is null && double.IsNaN(meter.SigmaAt(1))) ? null
-            : meter.SigmaAt(1) == 0 && !double.IsNaN(meter.Value) && !columns.Contains(meter.Tag) ? [.. rows.Select(_ => meter.Value)]
-            : history.Numbers(meter.Tag))];
+        // A tag that has its sigmas in the table needs no meter.
+        meters = [.. meters, .. unmetered.Where(withSigmas.Contains).Select(Meter.Unmeasured)];
+        string[] fileNotes = [.. new object[] { given, history, options.Sigmas ?? new object() }.SelectMany(Table.NotesOf)];
+        setup = new ReconcileSetup(model, meters, method, options, fileNotes);
+        readings = Array.ConvertAll(setup.Meters, meter => meter is null ? null : ReadingsOf(meter));
+        sigmas = [.. setup.Names.Select((tag, j) => readings[j] is { } y && withSigmas.Contains(tag) ? SigmasOf(tag, y) : null)];
+
+        double[]? ReadingsOf(Meter meter) => meter.SigmaAt(1) switch
+        {
+            double.NaN when !withSigmas.Contains(meter.Tag) => null,
+            0 when !double.IsNaN(meter.Value) && !columns.Contains(meter.Tag) => [.. rows.Select(_ => meter.Value)],
+            _ => history.Numbers(meter.Tag),
+        };
     }
 
     public HistoryResult Run()
@@ -59,6 +74,15 @@ internal sealed class HistoryRun
         }
 
         return new HistoryResult(setup, history, periods, [.. errors.Select(error => error?.Message)], [.. Describe()]);
+    }
+
+    // As in a meter table, "2%" in the file means a share of the reading.
+    private double[]? SigmasOf(string tag, double[] y)
+    {
+        if (setup.Options.Sigmas is not { } table)
+            return null;
+        bool isRelative = FileNotes.Of(table)?.Percentages.Contains(tag) == true;
+        return isRelative ? [.. table.Numbers(tag).Zip(y, (share, reading) => share * Math.Abs(reading))] : table.Numbers(tag);
     }
 
     private ReconcileResult ReconcileRow(int i)

@@ -22,7 +22,8 @@ internal sealed class ReconcileSetup
         List<Meter> strays = [];
         foreach (Meter meter in meters)
         {
-            Validate(meter);
+            if (meter.Problem() is { } problem)
+                throw new InputException(problem);
             if (!Balances.Columns.TryGetValue(meter.Tag, out int column))
                 strays.Add(meter);
             else
@@ -42,7 +43,7 @@ internal sealed class ReconcileSetup
         IsLeak = new bool[Names.Length];
         Array.ForEach(Balances.Leaks, column => IsLeak[column] = true);
         Correlations = options.Correlations.Count == 0 ? null : new CorrelatedErrors(options.Correlations, this);
-        notes = new(() => [.. Model.Flowsheet?.FileNotes ?? [], .. fileNotes, .. Table.NotesOf(options.Correlations), .. DescribeModel()]);
+        notes = new(() => [.. model.FileNotes, .. fileNotes, .. Table.NotesOf(options.Correlations), .. DescribeModel()]);
         byName = new(() => [.. Enumerable.Range(0, Names.Length).OrderBy(column => Names[column], StringComparer.Ordinal)]);
     }
 
@@ -90,14 +91,6 @@ internal sealed class ReconcileSetup
     {
         var solver = new SnapshotSolver(new Snapshot(this, readings, sigmas));
         return new ReconcileResult(new Assessment(solver, Method.Apply(solver)));
-    }
-
-    private static void Validate(Meter meter)
-    {
-        if (meter.Problem() is { } problem)
-            throw new InputException(problem);
-        if (!(meter.Softness >= 0 && double.IsFinite(meter.Softness)))
-            throw new InputException($"Meter '{meter.Tag}' has a softness of {Phrase.Number(meter.Softness)}. Give a positive one, or 0 for hard bounds.");
     }
 
     private static InputException Duplicate(Meter meter) => new(

@@ -9,6 +9,9 @@ internal sealed record FileNotes(IReadOnlyList<string> Notes, IReadOnlyDictionar
 {
     private static readonly ConditionalWeakTable<object, FileNotes> Attached = [];
 
+    /// <summary>The columns whose percentages were read as fractions.</summary>
+    public string[] Percentages { get; init; } = [];
+
     public static FileNotes? Of(object table) => Attached.TryGetValue(table, out FileNotes? notes) ? notes : null;
 
     public T AttachTo<T>(T table)

@@ -10,6 +10,8 @@ internal sealed record TypedColumn(string Name, Array Values, string? Unit, stri
     // The day numbers of 1990 and 2060.
     private const double EarliestSerial = 32_874, LatestSerial = 58_441;
 
+    public bool HeldPercentages { get; private init; }
+
     public static TypedColumn Of(RawColumn column)
     {
         TypedColumn As(Array values) => new(column.Name, values, column.Unit);
@@ -60,7 +62,7 @@ internal sealed record TypedColumn(string Name, Array Values, string? Unit, stri
         if (census.Percentages == census.Numbers)
         {
             column.Table.Note($"Column {name} holds percentages, which were read as fractions: 2% is 0.02.");
-            return new(column.Name, column.Fractions(), null);
+            return new(column.Name, column.Fractions(), null) { HeldPercentages = true };
         }
 
         column.Table.Note($"Column {name} was kept as text, because it mixes percentages with plain numbers.");
