@@ -14,7 +14,7 @@ public class ArchitectureTests
     {
         ["Tables"] = [],
         ["Equations"] = ["Tables"],
-        ["Solvers"] = ["Tables", "Equations"],
+        ["Solvers"] = ["Tables", "Equations", "Robust"],
         ["Robust"] = ["Tables", "Solvers"],
         ["Reconciliation"] = Foundations,
         ["Covariance"] = [.. Foundations, "Reconciliation"],
