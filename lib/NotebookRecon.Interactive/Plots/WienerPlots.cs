@@ -68,7 +68,7 @@ public static class WienerPlots
         {
             var byDelay = family.OrderBy(each => each.Model.Delay).ToList();
             figure.LineWithPoints(
-                byDelay.Select(each => each.Model.Delay), byDelay.Select(each => each.Score), family.Key);
+                byDelay.Select(each => $"{each.Model.Delay}"), byDelay.Select(each => each.Score), family.Key);
         }
 
         return figure;
