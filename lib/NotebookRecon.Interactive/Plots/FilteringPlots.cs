@@ -18,7 +18,9 @@ public static class FilteringPlots
         ["P"] = ("Pressure", "Btu/ft³"),
     };
 
-    /// <summary>Draws the readings, the estimates with their 95 % bands, the rejected readings and the upsets.</summary>
+    /// <summary>
+    /// Draws the readings, the estimates with their 95 % bands, the rejected readings and the upsets.
+    /// </summary>
     /// <param name="result">The filter's run.</param>
     /// <param name="names">The states and sensors to show; by default all, or the first 12 of more.</param>
     public static Figure Plot(this FilterResult result, params string[] names)
@@ -33,7 +35,8 @@ public static class FilteringPlots
     public static Figure Plot(this SimulationResult result, params string[] names)
     {
         Frame<int, string> readings = result.Readings;
-        string[] usual = [.. result.Names.Where((name, i) => i < result.StateCount || readings.ColumnKeys.Contains(name))];
+        string[] usual =
+            [.. result.Names.Where((name, i) => i < result.StateCount || readings.ColumnKeys.Contains(name))];
         object[] times = TimesOf(result.Timeline);
         return Grid("Simulation", names, usual, result.Names, name =>
         {
@@ -51,13 +54,14 @@ public static class FilteringPlots
     {
         (Frame<int, string> history, Frame<int, string> setPoints) = (result.History, result.SetPoints);
         (Frame<int, string> truth, Frame<int, string> estimates) = (result.Truth, result.Estimates);
+        Frame<int, string> errors = result.GrossErrors;
         double[] times = truth.Column("t");
         string[] all = [.. ReactorLabels.Keys];
         return Grid($"Simulated reactor in closed loop: {result.Method}", names, all, all, name =>
         {
             var panel = new Figure(ReactorLabels[name].Title, "time (h)", $"{name} ({ReactorLabels[name].Unit})");
             if (history.ColumnKeys.Contains(name))
-                AddReadings(panel, times, history.Column(name), [.. result.GrossErrors.Column(name).Select(e => e != 0)]);
+                AddReadings(panel, times, history.Column(name), [.. errors.Column(name).Select(size => size != 0)]);
             if (setPoints.ColumnKeys.Contains(name))
                 panel.Steps(times, setPoints.Column(name), "set point", Hue.Green, Stroke.Dashed);
             return panel
@@ -90,12 +94,10 @@ public static class FilteringPlots
 
     private static void AddReadings<TX>(Figure panel, TX[] times, double[] readings, bool[] rejected)
     {
-        panel.Points(times.Where((_, k) => !rejected[k]), readings.Where((_, k) => !rejected[k]), "reading", Hue.Grey);
+        IEnumerable<T> Those<T>(T[] values, bool areRejected) => values.Where((_, k) => rejected[k] == areRejected);
+        panel.Points(Those(times, false), Those(readings, false), "reading", Hue.Grey);
         if (rejected.Contains(true))
-        {
-            panel.Points(
-                times.Where((_, k) => rejected[k]), readings.Where((_, k) => rejected[k]), "rejected", Hue.Red, Mark.Cross);
-        }
+            panel.Points(Those(times, true), Those(readings, true), "rejected", Hue.Red, Mark.Cross);
     }
 
     private static object[] TimesOf(Timeline timeline) =>

@@ -50,7 +50,9 @@ public sealed class DynamicModel
     }
 
     /// <summary>Estimates the states at every row of a history, each from the rows up to it.</summary>
-    /// <param name="history">The time, a column for each sensor, and one for each input, held until the next row.</param>
+    /// <param name="history">
+    /// The time, a column for each sensor, and one for each input, held until the next row.
+    /// </param>
     /// <param name="time">The column of numbers or timestamps, which may be unevenly spaced.</param>
     /// <param name="states">One for each of <see cref="States"/>, in any order.</param>
     /// <param name="sensors">The instruments. A gap in one's column skips that reading alone.</param>
@@ -131,6 +133,6 @@ public sealed class DynamicModel
     }
 
     /// <summary>The model's states and inputs.</summary>
-    public override string ToString() =>
-        $"Dynamic model of {Phrase.List(States)}, with {(Inputs.Count == 0 ? "no inputs" : "inputs " + Phrase.List(Inputs))}";
+    public override string ToString() => $"Dynamic model of {Phrase.List(States)}, with "
+        + (Inputs.Count == 0 ? "no inputs" : "inputs " + Phrase.List(Inputs));
 }

@@ -31,7 +31,8 @@ internal static class FilterNotes
             .. run.Sensors
                 .Zip(run.Readings, (name, column) => (name, count: column.Take(run.Count).Count(double.IsNaN)))
                 .Where(sensor => sensor.count > 0)
-                .Select(sensor => $"{(sensor.count == run.Count ? "all" : Phrase.Number(sensor.count))} of {sensor.name}"),
+                .Select(
+                    sensor => $"{(sensor.count == run.Count ? "all" : Phrase.Number(sensor.count))} of {sensor.name}"),
         ];
         if (gaps.Length > 0)
             yield return $"Missing readings were skipped: {Phrase.List(gaps)}.";
@@ -77,15 +78,18 @@ internal static class FilterNotes
         double misfit = run.ChiSquare.Sum / run.ChiSquare.Readings;
         if (run.ChiSquare.Readings >= FewestForMisfit && misfit > HighMisfit)
         {
-            yield return $"χ² per kept reading is {Phrase.Number(misfit, 3)}, where 1 is expected, so the sigmas are too "
-                + "hopeful: look for gross errors, a wrong model, or a Noise or Sigma that is too small.";
+            yield return $"χ² per kept reading is {Phrase.Number(misfit, 3)}, where 1 is expected, so the sigmas are "
+                + "too hopeful: look for gross errors, a wrong model, or a Noise or Sigma that is too small.";
         }
+
+        if (run.GrossErrors.Count >= FewestForMisfit && run.GrossErrors.Count > run.ChiSquare.Readings)
+            yield return "Most readings were rejected. Doubt the model, its unit of time and the sigmas first.";
 
         bool bounded = run.Setup.States.Any(state => double.IsFinite(state.Lower) || double.IsFinite(state.Upper));
         if (!run.Method.HonoursConstraints && (bounded || run.Setup.Model.Constraints.Length > 0))
             yield return $"The {run.Method} ignores the bounds and constraints. The other methods honour them.";
     }
 
-    private static string Rows(List<int> rows) =>
-        (rows.Count == 1 ? "row " : "rows ") + Phrase.List(rows.Select(row => row.ToString(CultureInfo.InvariantCulture)));
+    private static string Rows(List<int> rows) => (rows.Count == 1 ? "row " : "rows ")
+        + Phrase.List(rows.Select(row => row.ToString(CultureInfo.InvariantCulture)));
 }

@@ -12,7 +12,9 @@ public sealed class FilterResult : Result<int>
         Notes = [.. FilterNotes.Of(run)];
     }
 
-    /// <summary>x̂ and g(x̂): a column for each state and each sensor, from the readings up to and in that row.</summary>
+    /// <summary>
+    /// x̂ and g(x̂): a column for each state and each sensor, from the readings up to and in that row.
+    /// </summary>
     public Frame<int, string> Estimates => Frame(Run.Names, Run.Estimates);
 
     /// <summary>The standard deviation of each entry of <see cref="Estimates"/>.</summary>
@@ -27,7 +29,9 @@ public sealed class FilterResult : Result<int>
     /// <summary>The readings that were rejected, in row order.</summary>
     public IReadOnlyList<RejectedReading> GrossErrors { get; }
 
-    /// <summary>The rows at which the filter overruled the model, and moved to readings it had been rejecting.</summary>
+    /// <summary>
+    /// The rows at which the filter overruled the model, and moved to readings it had been rejecting.
+    /// </summary>
     public IReadOnlyList<int> Upsets { get; }
 
     /// <summary>χ² per kept reading. It is near 1 when the model, the noises and the sigmas are right.</summary>

@@ -45,10 +45,14 @@ public sealed class OnlineFilter
     /// <summary>The size of each gross error in its sensor's units, and 0 where the reading was not rejected.</summary>
     public ReadOnlySpan<double> GrossErrors => Belief.GrossErrors;
 
-    /// <summary>Whether the latest step concluded that the plant had moved in a way the model did not predict.</summary>
+    /// <summary>
+    /// Whether the latest step concluded that the plant had moved in a way the model did not predict.
+    /// </summary>
     public bool Upset => Belief.Upset;
 
-    /// <summary>False when the latest update stopped short of a proven optimum; it still obeys the constraints.</summary>
+    /// <summary>
+    /// False when the latest update stopped short of a proven optimum; it still obeys the constraints.
+    /// </summary>
     public bool Converged => Belief.Converged;
 
     internal Belief Belief { get; private set; }
@@ -64,7 +68,8 @@ public sealed class OnlineFilter
             return Array.IndexOf(sensors, name) is >= 0 and var place
                 ? new Estimate(name, Belief.Fitted[place], Belief.FittedSigmas[place])
                 : throw new InputException(
-                    $"There is no state or sensor '{name}'.{Phrase.Suggestion(name, setup.Model.States.Union(sensors))}");
+                    $"There is no state or sensor '{name}'."
+                    + Phrase.Suggestion(name, setup.Model.States.Union(sensors)));
         }
     }
 
@@ -81,7 +86,9 @@ public sealed class OnlineFilter
     }
 
     /// <summary>Predicts up to a time under the held inputs, and takes in that time's readings.</summary>
-    /// <param name="time">In the model's unit. The states' <see cref="State.Start"/> is for the first step's time.</param>
+    /// <param name="time">
+    /// In the model's unit. The states' <see cref="State.Start"/> is for the first step's time.
+    /// </param>
     /// <param name="readings">One for each sensor, in the order in which they were given; NaN for a gap.</param>
     /// <param name="inputs">New inputs, which the sensors see now and which are held from now on; or none.</param>
     /// <exception cref="InputException">Time runs backwards, or an input is missing.</exception>

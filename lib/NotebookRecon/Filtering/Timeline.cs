@@ -79,5 +79,6 @@ internal sealed class Timeline
         return Stamps is null ? frame.Add(Name, Times[..count]) : frame.Add(Name, Stamps[..count]);
     }
 
-    private static bool IsDuration(object? cell) => cell is TimeSpan or TimeOnly || (cell as string)?.Contains(':') == true;
+    private static bool IsDuration(object? cell) =>
+        cell is TimeSpan or TimeOnly || (cell as string)?.Contains(':') == true;
 }

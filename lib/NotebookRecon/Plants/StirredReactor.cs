@@ -9,7 +9,9 @@ public static class StirredReactor
     /// <summary>The time between two readings, in hours.</summary>
     public const double Interval = 0.05;
 
-    /// <summary>The model's text. Its inputs are the catalyst activity and the outlet, coolant and vent flows.</summary>
+    /// <summary>
+    /// The model's text. Its inputs are the catalyst activity and the outlet, coolant and vent flows.
+    /// </summary>
     public static string Equations => """
         rate = Cd * CA * 7.08e10 * exp(-29900 / (1.99 * T))
         cooling = 150 * 150 * (T - TC)
@@ -24,7 +26,9 @@ public static class StirredReactor
     /// <summary>The model, with the states V, CA, T, TC and n, and the inputs Cd, F, FC and Fvg.</summary>
     public static DynamicModel Model { get; } = DynamicModel.Parse(Equations);
 
-    /// <summary>Table 1's steady state, with the paper's process noise, which is also the start's uncertainty.</summary>
+    /// <summary>
+    /// Table 1's steady state, with the paper's process noise, which is also the start's uncertainty.
+    /// </summary>
     public static IReadOnlyList<State> States { get; } =
     [
         new("V", 48, 0.5, 0.5) { Lower = 0 },

@@ -9,7 +9,7 @@ internal sealed class StirredReactorLoop(FilterMethod method, int seed, StirredR
 {
     private readonly MersenneTwister random = new(seed, threadSafe: false);
 
-    // The paper gives the gains and reset times; the temperature's gain is illegible in our copy, and 4.3 is a reading.
+    // The paper gives the gains and reset times; the temperature's gain is illegible, and is taken to be 4.3.
     private readonly Controller level = new(SteadyInputs[1], Gain: 1, ResetTime: 1);
     private readonly Controller temperature = new(SteadyInputs[2], Gain: 4.3, ResetTime: 0.0541);
     private readonly Controller pressure = new(SteadyInputs[3], Gain: 0.5, ResetTime: 4);
@@ -40,7 +40,8 @@ internal sealed class StirredReactorLoop(FilterMethod method, int seed, StirredR
             double gauge = x[4] * 1.99 * x[2] / 16;
             double[] faults = [.. Sensors.Select(DrawFault)], exact = [.. x[..4], gauge];
             double[] readings = [.. Sensors.Select((sensor, i) => exact[i] + Draw(sensor.Sigma) + faults[i])];
-            double[] shown = [.. readings.Zip(faults, (y, fault) => options.RevealFaults && fault != 0 ? double.NaN : y)];
+            double[] shown =
+                [.. readings.Zip(faults, (y, fault) => options.RevealFaults && fault != 0 ? double.NaN : y)];
             filter.Step(row * Interval, shown);
 
             bool changed = row >= options.ChangeAt;

@@ -9,7 +9,9 @@ public sealed record StirredReactorOptions
     /// <summary>The chance that a reading has a gross error, of either sign and of 10 to 40 σ.</summary>
     public double FaultRate { get; init; } = 0.1;
 
-    /// <summary>Whether the faulty readings reach the filter as gaps: a yardstick that no real filter can beat.</summary>
+    /// <summary>
+    /// Whether the faulty readings reach the filter as gaps: a yardstick that no real filter can beat.
+    /// </summary>
     public bool RevealFaults { get; init; }
 
     /// <summary>The sensors as the filter is told of them, to try other prices or sigmas; V, CA, T, TC and P.</summary>

@@ -2,7 +2,9 @@ using Deedle;
 
 namespace NotebookRecon.Plants;
 
-/// <summary>A simulated closed-loop run of the <see cref="StirredReactor"/>. Each frame starts with the time t.</summary>
+/// <summary>
+/// A simulated closed-loop run of the <see cref="StirredReactor"/>. Each frame starts with the time t.
+/// </summary>
 public sealed class StirredReactorResult
 {
     private static readonly string[] Variables = [.. StirredReactor.Model.States, "P"], Controlled = ["V", "T", "P"];
@@ -80,7 +82,8 @@ public sealed class StirredReactorResult
 
     private Frame<int, string> Table(string[] names, Func<Moment, double[]> select)
     {
-        double[][] rows = [.. moments.Select((moment, k) => (double[])[k * StirredReactor.Interval, .. select(moment)])];
+        double[][] rows =
+            [.. moments.Select((moment, k) => (double[])[k * StirredReactor.Interval, .. select(moment)])];
         string[] headings = ["t", .. names];
         return new Frame<int, string>(
             headings, headings.Select((_, i) => (ISeries<int>)rows.Select(row => row[i]).ToOrdinalSeries()));

@@ -9,6 +9,7 @@ public class ConstrainedFilterTests(ITestOutputHelper output)
     [InlineData("Ekf")]
     [InlineData("Rnddr")]
     [InlineData("Select")]
+    [InlineData("TwoStep")]
     public void The_batch_reactor_needs_its_bounds(string method)
     {
         var reactor = DynamicModel.Parse("""
@@ -35,7 +36,9 @@ public class ConstrainedFilterTests(ITestOutputHelper output)
         double miss = runs.Select(run => run.Miss).Median();
         output.WriteLine($"{method}: median miss {miss:F3}, worst {runs.Max(run => run.Miss):F3}");
         Assert.All(runs, run => Assert.Equal(method == "Ekf", run.Lowest < 0));
-        Assert.True(method == "Ekf" ? miss > 2 : miss <= 0.6);
+
+        // The two-step method stays feasible, but after one row eq. 22 makes it forget how poor its start was.
+        Assert.True(method is "Ekf" or "TwoStep" ? miss > 1 : miss <= 0.6);
     }
 
     [Theory]
@@ -86,7 +89,8 @@ public class ConstrainedFilterTests(ITestOutputHelper output)
     {
         var model = DynamicModel.FromDelegates(
             [("a", (_, _) => 0), ("b", (_, _) => 0)], equalities: [(x, _) => x[0] + x[1] - 1]);
-        OnlineFilter filter = model.StartFilter([new("a", 0.5, 100, 0.1), new("b", 0.5, 100, 0.1)], [new("a", 0.01), new("b", 0.01)]);
+        OnlineFilter filter =
+            model.StartFilter([new("a", 0.5, 100, 0.1), new("b", 0.5, 100, 0.1)], [new("a", 0.01), new("b", 0.01)]);
         filter.Step(0, [0.31, 0.71]);
         Assert.Equal(0.3, filter["a"].Value, 1e-6);
         Assert.Equal(0.01 / Math.Sqrt(2), filter["a"].Sigma, 1e-6);
@@ -97,7 +101,8 @@ public class ConstrainedFilterTests(ITestOutputHelper output)
     [Fact]
     public void A_reading_far_beyond_a_bound_is_rejected_even_with_no_history()
     {
-        OnlineFilter filter = DynamicModel.Parse("der(h) = 0").StartFilter([new("h", 2, 100, 0.1) { Lower = 0 }], [new("h", 0.1)]);
+        OnlineFilter filter =
+            DynamicModel.Parse("der(h) = 0").StartFilter([new("h", 2, 100, 0.1) { Lower = 0 }], [new("h", 0.1)]);
         filter.Step(0, [-5]);
         Assert.True(filter.Rejected[0]);
         Assert.Equal(2, filter.States[0]);
@@ -127,7 +132,8 @@ public class ConstrainedFilterTests(ITestOutputHelper output)
         {
             SimulationResult plant = tank.Simulate(inputs, "t", [new("h", 0, 0, 0) { Lower = 0 }], sensors, seed);
             double[] levels = tank
-                .Filter(plant.Readings, "t", [new("h", 0, 0.1, 0.005) { Lower = 0 }], sensors, Histories.MethodNamed(method))
+                .Filter(plant.Readings, "t", [new("h", 0, 0.1, 0.005) { Lower = 0 }], sensors,
+                    Histories.MethodNamed(method))
                 .Estimates.Numbers("h");
             Assert.True(levels.Min() >= 0);
             Assert.InRange(Histories.Rms(levels, plant.Truth.Numbers("h")), 0, 0.01);

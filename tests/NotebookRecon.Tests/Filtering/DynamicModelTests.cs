@@ -83,7 +83,8 @@ public class DynamicModelTests
             2024-03-02 00:00:00,1,
             2024-03-02 02:00:00,1,6
             """));
-        FilterResult result = tank.Filter(history, "when", Level, Gauge, options: new() { TimeUnit = TimeSpan.FromHours(1) });
+        FilterResult result =
+            tank.Filter(history, "when", Level, Gauge, options: new() { TimeUnit = TimeSpan.FromHours(1) });
         Assert.Equal([0, 1, 3], result.Estimates.Numbers("level"));
         Assert.Equal(new DateTime(2024, 3, 2), result.ToFrame().GetColumn<DateTime>("when")[1]);
         Assert.Contains(result.Notes, note => note.Contains("per 3600 s"));
@@ -93,8 +94,10 @@ public class DynamicModelTests
     [Fact]
     public void Durations_are_taken_in_the_stated_unit()
     {
-        Frame<int, string> history = new FrameBuilder<int>([0, 1]).Add("t", ["00:00:00", "00:03:00"]).Add("inflow", [1.0, 1]).Build();
-        SimulationResult run = Tank.Simulate(history, "t", Level, options: new() { TimeUnit = TimeSpan.FromMinutes(1) });
+        Frame<int, string> history =
+            new FrameBuilder<int>([0, 1]).Add("t", ["00:00:00", "00:03:00"]).Add("inflow", [1.0, 1]).Build();
+        SimulationResult run =
+            Tank.Simulate(history, "t", Level, options: new() { TimeUnit = TimeSpan.FromMinutes(1) });
         Assert.Equal([0, 3], run.Truth.Numbers("level"));
     }
 
@@ -106,16 +109,32 @@ public class DynamicModelTests
             Histories.Of(("t", t), ("a", level), ("b", level.Select((x, k) => k is >= 5 and < 25 ? 2 : x))),
             "t", [new("a", 0, 1, 0.01)], [new("a", 0.1), new("b", 0.1)]);
         Assert.Equal([47], result.Upsets);
-        Assert.Equal("Selection over 60 rows rejected 34 of 120 readings (27 of b and 7 of a), and followed 1 upset.", result.Verdict);
-        Assert.Contains(result.Notes, note => note.StartsWith("b was rejected from row 5 to row 24, reading 2 off", StringComparison.Ordinal));
+        Assert.Equal("Selection over 60 rows rejected 34 of 120 readings (27 of b and 7 of a), and followed 1 upset.",
+            result.Verdict);
+        Assert.Contains(result.Notes, note =>
+            note.StartsWith("b was rejected from row 5 to row 24, reading 2 off", StringComparison.Ordinal));
         Assert.Equal(["t", "a", "a_sigma", "b", "b_sigma", "rejected_readings"], result.ToFrame().ColumnKeys);
         Assert.Equal(5, result["b"].Value, 1e-3);
+    }
+
+    [Theory]
+    [InlineData("Select", "Most readings were rejected")]
+    [InlineData("Rnddr", "χ² per kept reading")]
+    [InlineData("Ekf", "ignores the bounds")]
+    public void A_model_that_does_not_fit_is_noted(string method, string expected)
+    {
+        double[] t = Histories.Times(60);
+        FilterResult result = DynamicModel.Parse("der(x) = -x").Filter(
+            Histories.Of(("t", t), ("x", t.Select(k => 5 + k % 2))),
+            "t", [new("x", 0, 0, 0) { Lower = 0 }], [new("x", 0.1)], Histories.MethodNamed(method));
+        Assert.Contains(result.Notes, note => note.Contains(expected));
     }
 
     [Fact]
     public void The_two_step_method_enlarges_a_gross_error_by_one_sigma()
     {
-        OnlineFilter filter = DynamicModel.Parse("der(x) = 0").StartFilter([new("x", 0, 1, 2)], [new("x", 2)], FilterMethod.TwoStep());
+        OnlineFilter filter =
+            DynamicModel.Parse("der(x) = 0").StartFilter([new("x", 0, 1, 2)], [new("x", 2)], FilterMethod.TwoStep());
         filter.Step(0, [0]);
         filter.Step(1, [50]);
 

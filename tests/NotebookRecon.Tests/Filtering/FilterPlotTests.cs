@@ -9,12 +9,14 @@ public class FilterPlotTests
     public void The_chart_crosses_out_exactly_the_rejected_readings()
     {
         StirredReactorResult run = StirredReactor.Run();
-        FilterResult result = StirredReactor.Model.Filter(run.History, "t", StirredReactor.States, StirredReactor.Sensors);
+        FilterResult result =
+            StirredReactor.Model.Filter(run.History, "t", StirredReactor.States, StirredReactor.Sensors);
         double[] rejected = [.. result.GrossErrors.Where(error => error.Sensor == "T").Select(error => error.Reading)];
         Assert.NotEmpty(rejected);
         foreach (Figure chart in new[] { result.Plot("T"), run.Plot("T") })
         {
-            JsonNode crosses = JsonNode.Parse(chart.ToJson())!["data"]!.AsArray().Single(t => (string?)t!["name"] == "rejected")!;
+            JsonNode crosses =
+                JsonNode.Parse(chart.ToJson())!["data"]!.AsArray().Single(t => (string?)t!["name"] == "rejected")!;
             Assert.Equal(rejected, crosses["y"]!.AsArray().Select(y => (double)y!), (a, b) => Math.Abs(a - b) < 0.1);
         }
 

@@ -27,7 +27,8 @@ public class HeaterBoardTests(ITestOutputHelper output)
         FilterResult Track(double[] readings) => Board.Filter(With(readings), "t", states, [new("T1", 0.16)]);
 
         FilterResult plain = Track(clean);
-        double[] free = Board.Simulate(With(clean), "t", states.Select(state => state with { Noise = 0 })).Truth.Numbers("T1");
+        double[] free =
+            Board.Simulate(With(clean), "t", states.Select(state => state with { Noise = 0 })).Truth.Numbers("T1");
         double ahead = Math.Sqrt(plain.Innovations.Numbers("T1").Average(innovation => innovation * innovation));
         int added = 0, found = 0, others = 0;
         double worst = 0;
@@ -38,14 +39,16 @@ public class HeaterBoardTests(ITestOutputHelper output)
                 row > 0 && random.Uniform() < 0.05 ? Math.CopySign(random.Uniform(2, 10), random.Uniform(-1, 1)) : 0)];
             FilterResult spiked = Track([.. clean.Zip(spikes, (y, spike) => y + spike)]);
             added += spikes.Count(spike => spike != 0);
-            found += spiked.GrossErrors.Count(error => Math.Abs(error.Size - spikes[error.Row]) < 1 && spikes[error.Row] != 0);
+            found += spiked.GrossErrors.Count(
+                error => Math.Abs(error.Size - spikes[error.Row]) < 1 && spikes[error.Row] != 0);
             others += spiked.GrossErrors.Count(error => spikes[error.Row] == 0);
             worst = Math.Max(worst, Histories.Rms(spiked.Estimates.Numbers("T1"), clean));
         }
 
         output.WriteLine(
-            $"model alone {Histories.Rms(free, clean):F2}, one step ahead {ahead:F3}, rejected {plain.GrossErrors.Count}, "
-            + $"upsets {plain.Upsets.Count}; found {found} of {added}, others {others}, worst RMS {worst:F3}");
+            $"model alone {Histories.Rms(free, clean):F2}, one step ahead {ahead:F3}, "
+            + $"rejected {plain.GrossErrors.Count}, upsets {plain.Upsets.Count}; "
+            + $"found {found} of {added}, others {others}, worst RMS {worst:F3}");
         Assert.InRange(ahead, 0, 0.32);
         Assert.InRange(worst, 0, 0.32);
         Assert.True(found >= 0.99 * added);

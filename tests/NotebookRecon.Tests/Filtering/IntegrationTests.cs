@@ -78,7 +78,8 @@ public class IntegrationTests
         double[] ours = Plants.StirredReactor.Model.Advance(start, inputs, 0.05);
         Assert.Equal(x, ours, (a, b) => Math.Abs(a / b - 1) < 1e-6);
 
-        static double[] Shift(double[] from, double[] rates, double step) => [.. from.Zip(rates, (a, b) => a + step * b)];
+        static double[] Shift(double[] from, double[] rates, double step) =>
+            [.. from.Zip(rates, (a, b) => a + step * b)];
         static double[] Rates(double[] s)
         {
             double rate = s[1] * 7.08e10 * Math.Exp(-29900 / 1.99 / s[2]), heat = 22500 * (s[2] - s[3]);

@@ -48,7 +48,8 @@ public class KalmanAgreementTests
             (spiked[row], blanked[row]) = (value, double.NaN);
         FilterResult result = Text.Filter(With(history, spiked), "t", States, Sensors);
 
-        Assert.Equal([(8, "sum"), (20, "sum"), (32, "sum"), (44, "sum")], result.GrossErrors.Select(e => (e.Row, e.Sensor)));
+        Assert.Equal(
+            [(8, "sum"), (20, "sum"), (32, "sum"), (44, "sum")], result.GrossErrors.Select(e => (e.Row, e.Sensor)));
         Assert.Equal(40 - result.Estimates.Numbers("sum")[8], result.GrossErrors[0].Size, 1e-12);
         AssertAgrees(result, With(history, blanked), 1e-10);
 
@@ -69,7 +70,8 @@ public class KalmanAgreementTests
         return Histories.Of(("t", times), ("u", inputs), ("a", Read("a", 5)), ("sum", Read("sum", 7)));
     }
 
-    private static void AssertAgrees(FilterResult result, Frame<int, string> history, double tolerance, bool resets = false)
+    private static void AssertAgrees(
+        FilterResult result, Frame<int, string> history, double tolerance, bool resets = false)
     {
         MatrixBuilder<double> m = Matrix<double>.Build;
         Matrix<double> a = m.DenseOfArray(new[,] { { -0.2, 1 }, { -1, -0.2 } }), identity = m.DenseIdentity(2);
@@ -84,7 +86,8 @@ public class KalmanAgreementTests
             if (k > 0)
             {
                 (double sin, double cos) = Math.SinCos(t[k] - t[k - 1]);
-                Matrix<double> phi = Math.Exp(-0.2 * (t[k] - t[k - 1])) * m.DenseOfArray(new[,] { { cos, sin }, { -sin, cos } });
+                Matrix<double> phi =
+                    Math.Exp(-0.2 * (t[k] - t[k - 1])) * m.DenseOfArray(new[,] { { cos, sin }, { -sin, cos } });
                 (x, p) = (phi * x + a.Solve((phi - identity).Column(1)) * u[k - 1], phi * p * phi.Transpose() + q);
             }
 
@@ -101,7 +104,8 @@ public class KalmanAgreementTests
                 Matrix<double> gain = p * g.Transpose() * (g * p * g.Transpose() + v).Inverse();
                 x += gain * (Vector<double>.Build.DenseOfEnumerable(read.Select(i => y[i][k] - i * u[k])) - g * x);
                 p = (identity - gain * g) * p;
-                assumed = (q.Inverse() + g.Transpose() * v.Inverse() * g).Solve(q.Solve(assumed) + g.Transpose() * v.Solve(sigmas));
+                assumed = (q.Inverse() + g.Transpose() * v.Inverse() * g)
+                    .Solve(q.Solve(assumed) + g.Transpose() * v.Solve(sigmas));
             }
 
             p = resets ? m.DenseOfDiagonalVector(assumed.PointwisePower(2)) : p;

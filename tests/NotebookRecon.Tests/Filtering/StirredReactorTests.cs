@@ -13,7 +13,8 @@ public class StirredReactorTests(ITestOutputHelper output)
     [Fact]
     public void Table_1_is_a_steady_state_that_is_unstable_without_control()
     {
-        double[] start = [.. StirredReactor.States.Select(state => state.Start)], inputs = [.. StirredReactor.SteadyInputs];
+        double[] start = [.. StirredReactor.States.Select(state => state.Start)];
+        double[] inputs = [.. StirredReactor.SteadyInputs];
         Assert.Equal(["Cd", "F", "FC", "Fvg"], StirredReactor.Model.Inputs);
         Assert.Equal(start, StirredReactor.Model.Advance(start, inputs, 0.05), (a, b) => Math.Abs(a / b - 1) < 1e-4);
         start[2] += 1;
@@ -68,17 +69,29 @@ public class StirredReactorTests(ITestOutputHelper output)
     public void Filtering_the_log_gives_what_the_loop_saw()
     {
         StirredReactorResult run = StirredReactor.Run(seed: 3);
-        FilterResult replay = StirredReactor.Model.Filter(run.History, "t", StirredReactor.States, StirredReactor.Sensors);
+        FilterResult replay =
+            StirredReactor.Model.Filter(run.History, "t", StirredReactor.States, StirredReactor.Sensors);
         Assert.All(Variables, name => Assert.Equal(run.Estimates.Numbers(name), replay.Estimates.Numbers(name)));
         Assert.Equal(run.Found + run.FalseAlarms, replay.GrossErrors.Count);
     }
 
-    private static double Median(StirredReactorResult[] runs, string name) => runs.Select(run => run.RmsError(name)).Median();
+    [Fact]
+    public void The_data_file_is_the_log_of_the_default_run()
+    {
+        var (file, log) = (Table.Read(Checkout.PathOf("data", "reactor-simulated.csv")), StirredReactor.Run().History);
+        Assert.All(log.ColumnKeys, name =>
+            Assert.Equal(log.Numbers(name), file.Numbers(name), (a, b) => Math.Abs(a - b) <= 1e-3 * (1 + Math.Abs(a))));
+    }
+
+    private static double Median(StirredReactorResult[] runs, string name) =>
+        runs.Select(run => run.RmsError(name)).Median();
 
     private StirredReactorResult[] Runs(FilterMethod method, StirredReactorOptions? options = null)
     {
-        StirredReactorResult[] runs = [.. Enumerable.Range(1, Seeds).Select(seed => StirredReactor.Run(method, seed, options))];
-        output.WriteLine($"{method}: " + string.Join(", ", Variables.Select(name => $"{name} {Median(runs, name):G3}")));
+        StirredReactorResult[] runs =
+            [.. Enumerable.Range(1, Seeds).Select(seed => StirredReactor.Run(method, seed, options))];
+        output.WriteLine(
+            $"{method}: " + string.Join(", ", Variables.Select(name => $"{name} {Median(runs, name):G3}")));
         output.WriteLine(
             $"  found {runs.Sum(run => run.Found)} of {runs.Sum(run => run.FaultCount)}, "
             + $"false alarms {runs.Sum(run => run.FalseAlarms)} of {runs.Sum(run => run.SoundCount)}, "

@@ -56,7 +56,8 @@ public class UpsetTests(ITestOutputHelper output)
     public void A_mended_sensor_is_believed_again()
     {
         double lateAlarms = Enumerable.Range(1, Seeds).Average(seed =>
-            Run(Level, 2, 0.01, seed, (_, _) => { }, row => row is >= Onset and < 100 ? 2 : 0)[100..].Count(row => row.Rejected[0]));
+            Run(Level, 2, 0.01, seed, (_, _) => { }, row => row is >= Onset and < 100 ? 2 : 0)[100..]
+                .Count(row => row.Rejected[0]));
         Assert.InRange(lateAlarms, 0, 2);
     }
 
@@ -79,7 +80,8 @@ public class UpsetTests(ITestOutputHelper output)
     {
         for (int seed = 1; seed <= Seeds; seed++)
         {
-            var late = Run(Level, 3, 0.01, seed, (row, x) => x[0] += row == upsetRow ? 5 : 0, row => row >= Onset ? 2 : 0)[(upsetRow + Grace)..];
+            void Jump(int row, double[] x) => x[0] += row == upsetRow ? 5 : 0;
+            var late = Run(Level, 3, 0.01, seed, Jump, row => row >= Onset ? 2 : 0)[(upsetRow + Grace)..];
             Assert.All(late, row => Assert.True(row.Rejected[0] && Math.Abs(row.Error) < 0.2));
         }
     }
@@ -104,7 +106,8 @@ public class UpsetTests(ITestOutputHelper output)
     }
 
     private static (double Error, bool[] Rejected)[] Run(
-        string text, int sensors, double noise, int seed, Action<int, double[]> upset, Func<int, double> bias, int patience = 8)
+        string text, int sensors, double noise, int seed, Action<int, double[]> upset, Func<int, double> bias,
+        int patience = 8)
     {
         string[] names = [.. Enumerable.Range(0, sensors).Select(i => $"y{i}")];
         var model = DynamicModel.Parse(text + string.Concat(names.Select(name => $"\n{name} = x")));
@@ -129,7 +132,8 @@ public class UpsetTests(ITestOutputHelper output)
     private void AssertFollows(string model, int sensors, double noise, Action<int, double[]> upset, double limit = 0.2)
     {
         double[] errors = [.. Enumerable.Range(1, Seeds).Select(seed => Math.Sqrt(
-            Run(model, sensors, noise, seed, upset, _ => 0).Skip(Onset + Grace).Average(row => row.Error * row.Error)))];
+            Run(model, sensors, noise, seed, upset, _ => 0).Skip(Onset + Grace)
+                .Average(row => row.Error * row.Error)))];
         output.WriteLine($"RMS error: mean {errors.Average():F3}, worst {errors.Max():F3}");
         Assert.InRange(errors.Max(), 0, limit);
     }

@@ -23,7 +23,8 @@ internal sealed class DenseEvidence(Matrix<double> signatures, Vector<double> re
         if (faults.Length == 0)
             return 0;
         Vector<double> d = Vector<double>.Build.Dense(faults.Length, i => scores[faults[i]]);
-        Matrix<double> w = Matrix<double>.Build.Dense(faults.Length, faults.Length, (i, j) => gram[faults[i], faults[j]] + (i == j ? ridge : 0));
+        Matrix<double> w = Matrix<double>.Build.Dense(
+            faults.Length, faults.Length, (i, j) => gram[faults[i], faults[j]] + (i == j ? ridge : 0));
         return 9 * faults.Length - d * w.Solve(d);
     }
 }

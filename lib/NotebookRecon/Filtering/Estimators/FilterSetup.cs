@@ -4,8 +4,8 @@ namespace NotebookRecon;
 internal sealed record FilterSetup(ModelEquations Model, State[] States, Sensor[] Sensors, FilterOptions Options)
 {
     public static FilterSetup Of(
-        ModelEquations model, IEnumerable<State> states, IEnumerable<Sensor> sensors, FilterOptions? options) =>
-        new(model, State.Arranged(states, model.States), Sensor.Checked(sensors, model), FilterOptions.Checked(options));
+        ModelEquations model, IEnumerable<State> states, IEnumerable<Sensor> sensors, FilterOptions? options) => new(
+        model, State.Arranged(states, model.States), Sensor.Checked(sensors, model), FilterOptions.Checked(options));
 
     /// <summary>"A = 3 and B = 1", for errors.</summary>
     public static string Describe(State[] states, ReadOnlySpan<double> x) =>

@@ -6,11 +6,14 @@ namespace NotebookRecon;
 /// <param name="Held">The inputs since the previous row.</param>
 /// <param name="Inputs">The inputs at this row, which sensors and constraints read.</param>
 /// <param name="Readings">One for each sensor, with NaN for a gap.</param>
-internal readonly record struct Sample(double Duration, bool IsFirst, double[] Held, double[] Inputs, double[] Readings);
+internal readonly record struct Sample(
+    double Duration, bool IsFirst, double[] Held, double[] Inputs, double[] Readings);
 
 /// <summary>A filtering method's step from one row to the next.</summary>
 internal interface IEstimator
 {
-    /// <summary>Fills <paramref name="next"/>. If it throws, it can be called again as though it had not been.</summary>
+    /// <summary>
+    /// Fills <paramref name="next"/>. If it throws, it can be called again as though it had not been.
+    /// </summary>
     void Advance(Belief previous, in Sample sample, Belief next);
 }

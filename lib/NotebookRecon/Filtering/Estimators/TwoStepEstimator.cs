@@ -38,7 +38,8 @@ internal sealed class TwoStepEstimator : IEstimator
         {
             double error = selection.Rejected[i] ? sample.Readings[i] - first.Values[i] : 0;
             double extra = Math.Sign(error) * setup.Sensors[i].Sigma;
-            (errors[i], corrected[i]) = (error + extra, selection.Rejected[i] ? first.Values[i] - extra : sample.Readings[i]);
+            errors[i] = error + extra;
+            corrected[i] = selection.Rejected[i] ? first.Values[i] - extra : sample.Readings[i];
         }
 
         second.Pose(refined, sample.IsFirst ? noRoot : noiseRoot, sample with { Readings = corrected });
@@ -51,7 +52,7 @@ internal sealed class TwoStepEstimator : IEstimator
         AssumeSigmas(sample, next);
     }
 
-    // Eq. 22 fits S̄, the deviations of the estimate, to those of the noise Q̄ and of the sensors R̄. It has the form of
+    // Eq. 22 fits S̄, the deviations of the estimate, to those of the noise Q̄ and of the sensors R̄. It is in form
     // a Kalman update with the prior Q̄ and the readings R̄ = G·S̄; with S̄ = Q̄ + √Q·z, the innovations are R̄ − G·Q̄.
     private void AssumeSigmas(in Sample sample, Belief next)
     {

@@ -129,7 +129,8 @@ internal sealed class UpsetTrial(FilterSetup setup, SelectingStep step, double[]
             double offset = main.GrossErrors[i];
             if (double.IsNaN(firstOffsets[i]))
                 (firstOffsets[i], firstReadings[i]) = (offset, sample.Readings[i]);
-            unsteady |= Math.Abs(offset - firstOffsets[i]) > 3 * double.Hypot(main.InnovationSigmas[i], setup.Sensors[i].Sigma);
+            double spread = double.Hypot(main.InnovationSigmas[i], setup.Sensors[i].Sigma);
+            unsteady |= Math.Abs(offset - firstOffsets[i]) > 3 * spread;
             tally.Moved += sample.Readings[i] != firstReadings[i] ? 1 : 0;
             tally.Reversed += offset * firstOffsets[i] < 0 ? 1 : 0;
         }

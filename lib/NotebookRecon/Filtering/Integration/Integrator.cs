@@ -25,7 +25,9 @@ internal sealed class Integrator
 
     public void Hold(ReadOnlySpan<double> inputs) => rates.Hold(inputs);
 
-    /// <summary>Advances x, and fills <paramref name="transition"/> with ∂x(end)/∂x(start) unless it is empty.</summary>
+    /// <summary>
+    /// Advances x, and fills <paramref name="transition"/> with ∂x(end)/∂x(start) unless it is empty.
+    /// </summary>
     public void Advance(Span<double> x, double duration, Span<double> transition = default)
     {
         if (!TryAdvance(x, duration, transition))

@@ -8,7 +8,8 @@ namespace NotebookRecon;
 internal static class SmallMatrix
 {
     /// <summary>product = left·right, where right has the given number of columns. Nothing may overlap.</summary>
-    public static void Multiply(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> product, int columns)
+    public static void Multiply(
+        ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> product, int columns)
     {
         int inner = right.Length / columns, rows = left.Length / inner, width = Vector<double>.Count;
         if (columns < width)

@@ -15,7 +15,8 @@ internal sealed class DelegateEquations : ModelEquations
         Inputs = inputs;
         Outputs = [.. outputs.Select(output => output.Name)];
         CheckNames([.. States, .. Inputs, .. Outputs]);
-        if (rates.Concat(outputs).Select(named => named.Function).Concat(equalities).Concat(inequalities).Contains(null))
+        IEnumerable<StateFunction> functions = rates.Concat(outputs).Select(named => named.Function);
+        if (functions.Concat(equalities).Concat(inequalities).Contains(null))
             throw new InputException("One of the model's functions is null.");
 
         EqualityCount = equalities.Length;

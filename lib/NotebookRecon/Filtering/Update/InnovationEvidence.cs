@@ -66,7 +66,11 @@ internal sealed class InnovationEvidence(UpdateProblem problem) : FaultEvidence
             Whiten(signature, from: i);
             scores[i] = Dot(signature, residual);
             for (int j = 0; j <= i; j++)
-                weights[i * sensors + j] = weights[j * sensors + i] = Dot(signature[i..], signatures[(j * count + i)..]);
+            {
+                double weight = Dot(signature[i..], signatures[(j * count + i)..]);
+                weights[i * sensors + j] = weights[j * sensors + i] = weight;
+            }
+
             information[i] = weights[i * (sensors + 1)];
         }
     }

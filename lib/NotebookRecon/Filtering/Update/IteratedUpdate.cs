@@ -170,6 +170,7 @@ internal sealed class IteratedUpdate(UpdateProblem problem)
         return true;
     }
 
-    private double Violation(int function) =>
-        function < problem.Sensors + problem.Equalities ? Math.Abs(problem.Values[function]) : -problem.Values[function];
+    private double Violation(int function) => function < problem.Sensors + problem.Equalities
+        ? Math.Abs(problem.Values[function])
+        : -problem.Values[function];
 }

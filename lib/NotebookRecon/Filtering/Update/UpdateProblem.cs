@@ -112,7 +112,7 @@ internal class UpdateProblem
         return Observe(Root);
     }
 
-    /// <summary>The state last evaluated, with what rounding left beyond a bound taken off.</summary>
+    /// <summary>The state last evaluated, within its bounds even if the solve stopped short.</summary>
     public void CopyState(Span<double> x)
     {
         X.CopyTo(x);
@@ -130,10 +130,17 @@ internal class UpdateProblem
             AddProduct(X, 1, Root, z[..X.Length]);
     }
 
-    /// <summary>Evaluates at <see cref="X"/>, whose slope along the first entries of z is given.</summary>
+    /// <summary>Evaluates at <see cref="X"/>, given its slopes in z, once rounding past a bound is undone.</summary>
     protected bool Observe(ReadOnlySpan<double> stateSlopes)
     {
         int n = X.Length;
+        foreach ((int state, double sign, double limit) in bounds)
+        {
+            double beyond = sign * (limit - X[state]);
+            if (beyond > 0 && beyond <= LinearUpdate.Feasibility * BoundMagnitude(state, limit))
+                X[state] = limit;
+        }
+
         if (!IsFinite(X) || !outputs.Linearise(X))
             return false;
         outputs.Values.CopyTo(Values);
@@ -151,7 +158,7 @@ internal class UpdateProblem
         {
             (int state, double sign, double limit) = bounds[i - outputs.Count];
             Values[i] = sign * (X[state] - limit);
-            Magnitudes[i] = Math.Abs(limit) + Math.Abs(Mean[state]) + 0.1 * Setup.States[state].Typical;
+            Magnitudes[i] = BoundMagnitude(state, limit);
             for (int j = 0; j < n; j++)
                 direct[i * n + j] = sign * stateSlopes[state * n + j];
         }
@@ -160,4 +167,7 @@ internal class UpdateProblem
             direct.AsSpan(i * n, n).CopyTo(Slopes.AsSpan(i * Size));
         return true;
     }
+
+    private double BoundMagnitude(int state, double limit) =>
+        Math.Abs(limit) + Math.Abs(Mean[state]) + 0.1 * Setup.States[state].Typical;
 }
