@@ -2,7 +2,10 @@ namespace NotebookRecon;
 
 /// <summary>An estimated quantity and its uncertainty.</summary>
 /// <param name="Name">The variable or parameter.</param>
-/// <param name="Value">The estimate; NaN when the data do not determine it.</param>
+/// <param name="Value">
+/// The estimate. When the data do not determine it, a reconciliation gives NaN, and a fit gives one of the values that
+/// fit equally well, since it still has to predict.
+/// </param>
 /// <param name="Sigma">The estimate's standard deviation, in its own units; NaN when it is not determined.</param>
 public record Estimate(string Name, double Value, double Sigma)
 {
