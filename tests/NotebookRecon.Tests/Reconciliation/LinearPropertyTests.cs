@@ -157,6 +157,22 @@ public class LinearPropertyTests
         Assert.InRange(result.Values.Where(value => value.Sigma > 0).Average(value => Math.Pow((value.Value - plant.Truth[value.Name]) / value.Sigma, 2)), 0.93, 1.07);
     }
 
+    [Fact]
+    public void Fifty_thousand_meters_on_one_pipe_give_their_mean()
+    {
+        const int Count = 50_000;
+        var random = new Random(1);
+        Meter[] meters = [.. Enumerable.Range(0, Count).Select(i => new Meter($"x{i}", 10 + random.NextDouble(), 0.3))];
+        BalanceModel pipe = BalanceModel.Parse(string.Join('\n', Enumerable.Range(1, Count - 1).Select(i => $"x{i - 1} = x{i}")));
+        double mean = meters.Average(meter => meter.Value);
+
+        Assert.All(pipe.Reconcile(meters).Values, value =>
+        {
+            Assert.Equal(mean, value.Value, 1e-9);
+            Assert.Equal(1, value.Sigma * Math.Sqrt(Count) / 0.3, 1e-5);
+        });
+    }
+
     // Some meters are missing, some fixed and some correlated; every third plant has the outside as one more, dependent, unit.
     private static (BalanceModel Model, Meter[] Meters, Correlation[] Correlations) Problem(int seed)
     {

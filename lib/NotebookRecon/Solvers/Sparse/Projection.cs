@@ -72,7 +72,7 @@ internal sealed class Projection
     {
         double variance = sigmas[column] * sigmas[column];
         (double prior, double explained) = double.IsFinite(variance) ? (variance, variance * (variance * information)) : SplitVariance(column);
-        if (!(prior - explained < 1e-10 * Math.Min(redundant.Factor.Condition, 1e8) * prior))
+        if (!(prior - explained < 1e-11 * Math.Clamp(redundant.Factor.LargestInverse, 1e2, 1e9) * prior))
             return prior - explained;
 
         // The difference has lost its digits, so sum the squares of the estimate's weights on the readings instead.

@@ -15,6 +15,7 @@ internal sealed class SparseLdl
     private readonly bool[] isPending;
     private readonly PriorityQueue<int, int> pending = new();
     private (double[] Diagonal, double[] Below)? selectedInverse;
+    private double? largestInverse;
 
     public SparseLdl(SparseRows matrix, FactorPattern pattern)
     {
@@ -31,6 +32,9 @@ internal sealed class SparseLdl
 
     /// <summary>A rough estimate of the norm of H⁻¹; infinite when H is singular.</summary>
     public double Condition { get; }
+
+    /// <summary>The largest entry of H⁻¹, which is the size of the terms that cancel in <see cref="InverseForm"/>.</summary>
+    public double LargestInverse => largestInverse ??= (selectedInverse ??= InvertSelected()).Diagonal.Append(1).Max();
 
     /// <summary>The first row that depends on others, or that makes H indefinite; −1 when there is none.</summary>
     public int FirstDroppedRow => Array.IndexOf(inversePivots, 0) is >= 0 and var k ? pattern.Order[k] : -1;
