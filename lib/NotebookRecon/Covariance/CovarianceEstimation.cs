@@ -22,10 +22,13 @@ public static class CovarianceEstimation
         IEnumerable<(string First, string Second)>? correlated = null,
         CovarianceOptions? options = null)
     {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(history);
         (method, options) = (method ?? CovarianceMethod.Robust(), (options ?? new()).Validated());
         if (method is RegionalMethod && !model.IsLinear)
             throw Nonlinear(model.Compiled);
-        var readings = new MeterHistory(model.Compiled, history, correlated ?? [], options);
+        using var pool = new ColumnPool(history.RowCount);
+        var readings = new MeterHistory(model.Compiled, history, correlated ?? [], options, pool);
         return new CovarianceResult(method, readings, method.Estimate(readings, options));
     }
 

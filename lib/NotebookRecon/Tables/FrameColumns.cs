@@ -1,18 +1,39 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using Deedle;
+using Deedle.Vectors;
 
 namespace NotebookRecon;
 
 /// <summary>Takes columns out of a user's frame, with errors that name the column and the row.</summary>
 internal static class FrameColumns
 {
+    private static readonly long Infinity = BitConverter.DoubleToInt64Bits(double.PositiveInfinity);
+
     /// <summary>A column in row order, with NaN for a gap, and 0 and 1 for false and true.</summary>
     public static double[] Numbers(this Frame<int, string> frame, string column)
     {
+        ArgumentNullException.ThrowIfNull(frame);
+        double[] numbers = new double[frame.RowCount];
+        frame.CopyNumbers(column, numbers);
+        return numbers;
+    }
+
+    /// <summary>Writes <see cref="Numbers"/> into a place for each row.</summary>
+    public static void CopyNumbers(this Frame<int, string> frame, string column, ArraySegment<double> numbers)
+    {
         IVector vector = VectorOf(frame, column);
         var doubles = vector as IVector<double>;
-        double[] numbers = new double[frame.RowCount];
-        for (int i = 0; i < numbers.Length; i++)
+        if (doubles?.Data is VectorData<double>.DenseList { Item: var dense } && dense.Count == numbers.Count)
+        {
+            // A column with no gap is one array. An infinite cell is left for the loop to name.
+            dense.CopyTo(numbers.Array ?? [], numbers.Offset);
+            ReadOnlySpan<long> bits = MemoryMarshal.Cast<double, long>(numbers.AsSpan());
+            if (!bits.ContainsAny(Infinity, Infinity | long.MinValue))
+                return;
+        }
+
+        for (int i = 0; i < numbers.Count; i++)
         {
             long address = frame.RowIndex.AddressAt(i);
             double? number = doubles is null
@@ -24,8 +45,6 @@ internal static class FrameColumns
                 ? value
                 : throw Unfit(frame, column, i, "is not a finite number.");
         }
-
-        return numbers;
     }
 
     /// <summary>

@@ -7,6 +7,8 @@ internal static class InParallel
 {
     public static T[] Map<T>(int count, Func<int, T> work)
     {
+        if (count == 1)
+            return [work(0)];
         (var results, var errors) = (new T[count], new ExceptionDispatchInfo?[count]);
         Parallel.For(0, count, i =>
         {

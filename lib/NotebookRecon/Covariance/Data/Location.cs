@@ -11,7 +11,7 @@ internal static class Location
     private const double HalfWidth = 1.349, TrimmedDeviation = 0.8796;
 
     /// <summary>The exact median. In a long list only the values near a sample's median need ordering.</summary>
-    public static double Median(double[] values)
+    public static double Median(ReadOnlySpan<double> values)
     {
         if (values.Length < 4 * Sampled)
             return ArrayStatistics.MedianInplace([.. values]);
@@ -22,7 +22,7 @@ internal static class Location
         double high = ArrayStatistics.OrderStatisticInplace(sample, Sampled / 2 + Margin);
 
         // Free of branches, since half of these comparisons go each way.
-        double[] middle = new double[values.Length / 5];
+        double[] middle = new double[values.Length / 7];
         (int below, int kept) = (0, 0);
         for (int i = 0; i < values.Length && kept < middle.Length; i++)
         {

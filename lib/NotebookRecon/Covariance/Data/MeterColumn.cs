@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace NotebookRecon;
 
 /// <summary>One meter's readings, with the stretches in which it was frozen turned into gaps.</summary>
@@ -6,25 +8,11 @@ internal sealed class MeterColumn
     // A run counts as frozen when sound readings would hold one so long with less than this chance.
     private const double FrozenChance = 1e-6;
 
-    public MeterColumn(double[] readings, int frozenRun)
+    public MeterColumn(ArraySegment<double> readings, int frozenRun)
     {
         Readings = readings;
-        (int gaps, int repeats) = (0, 0);
-        double last = double.NaN;
-        foreach (double reading in readings)
-        {
-            if (double.IsNaN(reading))
-            {
-                gaps++;
-                continue;
-            }
-
-            if (reading == last)
-                repeats++;
-            last = reading;
-        }
-
-        Count = readings.Length - gaps;
+        (int gaps, int repeats) = CountGapsAndRepeats(readings);
+        Count = readings.Count - gaps;
         IsConstant = Count > 1 && repeats == Count - 1;
         if (!IsConstant && repeats >= frozenRun - 1)
             FrozenCount = BlankFrozenRuns(frozenRun);
@@ -35,12 +23,12 @@ internal sealed class MeterColumn
             Resolution = left.Zip(left.Skip(1), (a, b) => Math.Abs(a - b)).Where(step => step > 0).DefaultIfEmpty().Min();
         }
 
-        Gaps = Count == readings.Length ? [] : [.. Enumerable.Range(0, readings.Length).Where(IsGap)];
+        Gaps = Count == readings.Count ? [] : [.. Enumerable.Range(0, readings.Count).Where(IsGap)];
         Filler = Gaps.Length > 0 && Count > 0 ? Location.Median([.. readings.Where(double.IsFinite)]) : 0;
     }
 
     /// <summary>By row; NaN in a gap.</summary>
-    public double[] Readings { get; }
+    public ArraySegment<double> Readings { get; }
 
     /// <summary>How many readings are left.</summary>
     public int Count { get; }
@@ -60,10 +48,31 @@ internal sealed class MeterColumn
 
     public bool IsGap(int row) => double.IsNaN(Readings[row]);
 
+    private static (int Gaps, int Repeats) CountGapsAndRepeats(ReadOnlySpan<double> readings)
+    {
+        // The readings before the first gap or repeat are passed in bulk.
+        int row = 0, width = Vector<double>.Count;
+        while (row + width < readings.Length && Vector.GreaterThanAll(
+            Vector.Abs(new Vector<double>(readings[row..]) - new Vector<double>(readings[(row + 1)..])), Vector<double>.Zero))
+        {
+            row += width;
+        }
+
+        (int gaps, int repeats, double last) = (0, 0, double.NaN);
+        foreach (double reading in readings[row..])
+        {
+            gaps += double.IsNaN(reading) ? 1 : 0;
+            repeats += reading == last ? 1 : 0;
+            last = double.IsNaN(reading) ? last : reading;
+        }
+
+        return (gaps, repeats);
+    }
+
     private int BlankFrozenRuns(int shortest)
     {
         List<(int First, int Last, int Length)> runs = [];
-        for (int row = 0; row < Readings.Length; row++)
+        for (int row = 0; row < Readings.Count; row++)
         {
             if (runs.Count > 0 && Readings[row] == Readings[runs[^1].First])
                 runs[^1] = (runs[^1].First, row, runs[^1].Length + 1);

@@ -8,7 +8,11 @@ internal sealed class MeterHistory
     public const int FewestRows = 10;
 
     public MeterHistory(
-        Balances balances, Frame<int, string> frame, IEnumerable<(string, string)> correlated, CovarianceOptions options)
+        Balances balances,
+        Frame<int, string> frame,
+        IEnumerable<(string, string)> correlated,
+        CovarianceOptions options,
+        ColumnPool pool)
     {
         (Balances, Rows, RowCount) = (balances, frame.RowIndex, frame.RowCount);
         if (RowCount < FewestRows)
@@ -27,13 +31,19 @@ internal sealed class MeterHistory
                 $"Its columns are {Phrase.List(frame.ColumnKeys, 5)}.");
         }
 
-        MeterColumn?[] read = InParallel.Map(
-            Names.Length, j => HasColumn[j] ? new MeterColumn(frame.Numbers(Names[j]), options.FrozenRun) : null);
+        MeterColumn?[] read = InParallel.Map(Names.Length, j => HasColumn[j] ? Read(Names[j]) : null);
         Columns = Array.ConvertAll(read, column => column is { IsConstant: false, Count: >= FewestRows } ? column : null);
         string[] strangers = [.. frame.ColumnKeys.Where(tag => !balances.Columns.ContainsKey(tag))];
         Losses = [.. DescribeLosses(read, strangers)];
         Notes = [.. Table.NotesOf(frame), .. Losses, .. DescribeGaps(read), .. DescribeStrangers(frame, strangers)];
         Pairs = [.. correlated.Select(pair => Pair(pair.Item1, pair.Item2, strangers)).Distinct()];
+
+        MeterColumn Read(string tag)
+        {
+            ArraySegment<double> readings = pool.Borrow();
+            frame.CopyNumbers(tag, readings);
+            return new(readings, options.FrozenRun);
+        }
     }
 
     public Balances Balances { get; }

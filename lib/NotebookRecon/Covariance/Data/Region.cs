@@ -13,7 +13,7 @@ internal sealed class Region
 
     private readonly MeasuredBalances plant;
 
-    public Region(MeasuredBalances plant, int[] balances, HashSet<int> core)
+    public Region(MeasuredBalances plant, int[] balances, HashSet<int> core, ColumnPool pool)
     {
         (this.plant, Balances, Core) = (plant, balances, core);
         OrderedDictionary<int, double[]> columns = [];
@@ -43,7 +43,7 @@ internal sealed class Region
                 (Gaps[row] ??= []).Add(s);
         }
 
-        Residuals = Array.ConvertAll(balances, ResidualsOf);
+        Residuals = Array.ConvertAll(balances, balance => ResidualsOf(balance, pool.Borrow()));
     }
 
     /// <summary>The plant's numbers of this region's balances.</summary>
@@ -63,7 +63,7 @@ internal sealed class Region
     public CovarianceUnknowns Unknowns { get; }
 
     /// <summary>By balance and then by row, with each gap filled in by a typical reading.</summary>
-    public double[][] Residuals { get; }
+    public ArraySegment<double>[] Residuals { get; }
 
     /// <summary>For each row, the sources that lack a reading; null when none does.</summary>
     public List<int>?[] Gaps { get; }
@@ -98,29 +98,40 @@ internal sealed class Region
     private static string Direction(double[] column) => string.Join(
         ' ', column.Index().Where(x => x.Item != 0).Select(x => $"{x.Index}:{Phrase.Number(x.Item / Lead(column), 12)}"));
 
+    // The size is NaN in a row with a gap. Too few other rows are no evidence either way.
+    private static bool ShowsNoise(ReadOnlySpan<double> residuals, Func<int, double> sizeAt)
+    {
+        (int seen, double first) = (0, 0);
+        for (int row = 0; row < residuals.Length; row++)
+        {
+            if (sizeAt(row) is not (> 0 and var size))
+                continue;
+            first = seen++ == 0 ? residuals[row] : first;
+            if (Math.Abs(residuals[row] - first) > Rounding * size)
+                return true;
+        }
+
+        return seen < MeterHistory.FewestRows;
+    }
+
     private int SourceOf(int meter) => Array.FindIndex(Sources, source => source[0].Meter == meter);
 
     private MeterColumn ColumnOf(int meter) => plant.History.Columns[meter]!;
 
-    private double[] ResidualsOf(int balance)
+    private ArraySegment<double> ResidualsOf(int balance, ArraySegment<double> residuals)
     {
-        double[] residuals = GC.AllocateUninitializedArray<double>(RowCount);
-        Array.Fill(residuals, plant.Offsets[balance]);
+        residuals.AsSpan().Fill(plant.Offsets[balance]);
         (MeterColumn Column, double Factor)[] terms =
             [.. plant.Rows.ColumnsOf(balance).ToArray().Select(ColumnOf).Zip(plant.Rows.ValuesOf(balance).ToArray())];
         foreach ((MeterColumn column, double factor) in terms)
         {
-            double[] filled = column.Gaps.Length == 0
-                ? column.Readings
-                : Array.ConvertAll(column.Readings, reading => double.IsNaN(reading) ? column.Filler : reading);
-            Vectors.AddScaled(residuals, factor, filled);
+            double[] filled = Array.ConvertAll(column.Gaps, row => residuals[row] + factor * column.Filler);
+            Vectors.AddScaled(residuals, factor, column.Readings);
+            foreach ((int row, double residual) in column.Gaps.Zip(filled))
+                residuals[row] = residual;
         }
 
-        (double Size, double Residual)[] seen = [.. Enumerable.Range(0, RowCount)
-            .Select(row => (Size: terms.Sum(term => Math.Abs(term.Factor * term.Column.Readings[row])), residuals[row]))
-            .Where(row => row.Size > 0)
-            .Take(200)];
-        if (seen.Length < MeterHistory.FewestRows || seen.Any(row => Math.Abs(row.Residual - seen[0].Residual) > Rounding * row.Size))
+        if (ShowsNoise(residuals, row => terms.Sum(term => Math.Abs(term.Factor * term.Column.Readings[row]))))
             return residuals;
         IEnumerable<string> tags = plant.Rows.ColumnsOf(balance).ToArray().Select(j => plant.History.Names[j]);
         throw new InputException(

@@ -23,7 +23,7 @@ internal sealed record BalanceHabit(string Label, double Mean, double Deviation,
         BalanceHabit Measure(int p, string label)
         {
             bool IsSound(int row) => row < weights.Length && weights[row] == 1 && region.IsComplete(p, row);
-            (double[] residuals, int[] rows) = (region.Residuals[p], Array.FindAll(sample, IsSound));
+            (ArraySegment<double> residuals, int[] rows) = (region.Residuals[p], Array.FindAll(sample, IsSound));
             double mean = rows.Sum(row => residuals[row]) / rows.Length;
             (double squares, double products, int neighbours) = (0, 0, 0);
             foreach (int row in rows)

@@ -21,7 +21,7 @@ internal sealed class IndirectCovariance(Loss? loss, double fullWeight) : Region
             return null;
         var scatter = new ResidualScatter(complete is null
             ? region.Residuals
-            : Array.ConvertAll(region.Residuals, residuals => Array.ConvertAll(complete, row => residuals[row])));
+            : [.. region.Residuals.Select(residuals => Array.ConvertAll(complete, row => residuals[row]))]);
         bool converged = true;
         Matrix<double> h = loss is null ? scatter.Sample() : scatter.Reweighted(loss, fullWeight, options, out converged);
 

@@ -16,7 +16,8 @@ internal abstract class RegionalMethod : CovarianceMethod
         var whole = new PlantFit(history);
         var parts = InParallel.Map(regions.Length, r =>
         {
-            var region = new Region(plant, regions[r].Balances, regions[r].Core);
+            using var pool = new ColumnPool(history.RowCount);
+            var region = new Region(plant, regions[r].Balances, regions[r].Core, pool);
             RegionFit? fit = Fit(region, options);
             return (
                 fit?.Weights,
