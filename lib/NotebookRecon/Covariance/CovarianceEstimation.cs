@@ -14,7 +14,9 @@ public static class CovarianceEstimation
     /// <param name="method">The estimator; by default <see cref="CovarianceMethod.Robust"/>.</param>
     /// <param name="correlated">The pairs of meters whose errors may be correlated. All others are independent.</param>
     /// <param name="options">Other settings.</param>
-    /// <exception cref="InputException">The balances are nonlinear, or the history cannot determine anything.</exception>
+    /// <exception cref="InputException">
+    /// The balances are nonlinear, or the history cannot determine anything.
+    /// </exception>
     public static CovarianceResult EstimateCovariance(
         this BalanceModel model,
         Frame<int, string> history,
@@ -62,7 +64,9 @@ public static class CovarianceEstimation
         Method? method = null,
         ReconcileOptions? options = null) => model.Reconcile(history, [], noise, method, options);
 
-    /// <summary>Reconciles every row of a history with the estimate, and with what else is known of the meters.</summary>
+    /// <summary>
+    /// Reconciles every row of a history with the estimate, and with what else is known of the meters.
+    /// </summary>
     /// <param name="model">The balances.</param>
     /// <param name="history">A row for each period and a column for each tag.</param>
     /// <param name="meters">Bounds, fixed values, and the sigmas that the estimate lacks.</param>

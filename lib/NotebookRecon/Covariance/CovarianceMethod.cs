@@ -32,10 +32,14 @@ public abstract class CovarianceMethod
     public static CovarianceMethod Conventional() => new IndirectCovariance(null, double.PositiveInfinity);
 
     /// <summary>The indirect estimator with Huber's weights on the whitened residuals u.</summary>
-    /// <param name="c">The weight is 1 up to |u| = c, and c/|u| beyond. A small c makes the variances too small.</param>
+    /// <param name="c">
+    /// The weight is 1 up to |u| = c, and c/|u| beyond. A small c makes the variances too small.
+    /// </param>
     public static CovarianceMethod Huber(double c = 3) => new IndirectCovariance(Loss.Huber(c), c);
 
-    /// <summary>The indirect estimator of Zhao, Gu and Zhou, with Hampel's weights on the whitened residuals u.</summary>
+    /// <summary>
+    /// The indirect estimator of Zhao, Gu and Zhou, with Hampel's weights on the whitened residuals u.
+    /// </summary>
     /// <param name="a">The weight is 1 up to |u| = a.</param>
     /// <param name="b">It is a/|u| from there to b.</param>
     /// <param name="c">It falls to zero at c. The paper advises c − b ≥ 2a.</param>

@@ -24,6 +24,8 @@ public sealed record CovarianceOptions
             throw new InputException($"Tolerance must lie between 0 and 1, but it is {Phrase.Number(Tolerance)}.");
         if (MaxIterations < 1)
             throw new InputException($"MaxIterations must be at least 1, but it is {MaxIterations}.");
-        return FrozenRun >= 2 ? this : throw new InputException($"FrozenRun must be at least 2, but it is {FrozenRun}.");
+        return FrozenRun >= 2
+            ? this
+            : throw new InputException($"FrozenRun must be at least 2, but it is {FrozenRun}.");
     }
 }

@@ -17,15 +17,20 @@ public static class FourStreamPlant
         ["F1", "F2", "F3", "F4"]);
 
     /// <summary>The true flows by tag, as printed.</summary>
-    public static IReadOnlyDictionary<string, double> Truth { get; } = Model.Variables.Zip(Flows).ToDictionary().AsReadOnly();
+    public static IReadOnlyDictionary<string, double> Truth { get; } =
+        Model.Variables.Zip(Flows).ToDictionary().AsReadOnly();
 
     /// <summary>A new copy of the true covariance V of the errors, which is diagonal.</summary>
-    public static Matrix<double> Covariance => Matrix<double>.Build.DenseOfDiagonalArray([0.0029, 0.0025, 0.0006, 0.04]);
+    public static Matrix<double> Covariance =>
+        Matrix<double>.Build.DenseOfDiagonalArray([0.0029, 0.0025, 0.0006, 0.04]);
 
     /// <summary>A simulated history at steady state, with normal noise.</summary>
     /// <param name="seed">Decides the noise.</param>
     /// <param name="rows">How many samples.</param>
-    /// <param name="firstRow">Readings that replace those of the first sample, which is how the paper adds gross errors.</param>
-    public static Frame<int, string> Simulate(int seed, int rows = 1000, IReadOnlyDictionary<string, double>? firstRow = null) =>
+    /// <param name="firstRow">
+    /// Readings that replace those of the first sample, which is how the paper adds gross errors.
+    /// </param>
+    public static Frame<int, string> Simulate(
+        int seed, int rows = 1000, IReadOnlyDictionary<string, double>? firstRow = null) =>
         SimulatedHistory.Measure(Model.Variables, _ => Flows, Covariance, seed, rows, 0, 0).WithFirstRow(firstRow);
 }

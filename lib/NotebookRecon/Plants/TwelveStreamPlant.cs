@@ -17,7 +17,8 @@ public static class TwelveStreamPlant
 
     /// <summary>The flow balances.</summary>
     public static BalanceModel Model { get; } = BalanceModel.FromStreams(Printed.Select((stream, i) =>
-        new Connection($"F{i + 1}", stream.From == 0 ? null : $"N{stream.From}", stream.To == 0 ? null : $"N{stream.To}")));
+        new Connection(
+            $"F{i + 1}", stream.From == 0 ? null : $"N{stream.From}", stream.To == 0 ? null : $"N{stream.To}")));
 
     /// <summary>The pairs of meters whose errors are correlated.</summary>
     public static IReadOnlyList<(string First, string Second)> Correlated { get; } = [("F2", "F5"), ("F6", "F11")];
@@ -30,7 +31,8 @@ public static class TwelveStreamPlant
     {
         get
         {
-            Matrix<double> v = Matrix<double>.Build.DenseOfDiagonalArray([.. Printed.Select(stream => stream.Variance)]);
+            Matrix<double> v =
+                Matrix<double>.Build.DenseOfDiagonalArray([.. Printed.Select(stream => stream.Variance)]);
             (v[1, 4], v[4, 1], v[5, 10], v[10, 5]) = (6, 6, 9, 9);
             return v;
         }
@@ -46,9 +48,13 @@ public static class TwelveStreamPlant
     /// <param name="seed">Decides the noise and the gross errors.</param>
     /// <param name="rows">How many samples.</param>
     /// <param name="drift">How far each of the five routes through the plant swings, as a share of its flow.</param>
-    /// <param name="contamination">The share of the rows in which one meter, drawn at random, has a gross error.</param>
+    /// <param name="contamination">
+    /// The share of the rows in which one meter, drawn at random, has a gross error.
+    /// </param>
     /// <param name="errorSize">That error in the meter's sigmas; its sign is random.</param>
-    /// <param name="firstRow">Readings that replace those of the first sample, which is how the paper adds gross errors.</param>
+    /// <param name="firstRow">
+    /// Readings that replace those of the first sample, which is how the paper adds gross errors.
+    /// </param>
     public static Frame<int, string> Simulate(
         int seed,
         int rows = 1000,
@@ -63,7 +69,8 @@ public static class TwelveStreamPlant
     private static double[] Flows(int row, double drift)
     {
         double Route(double period) => 200 * (1 + drift * Math.Sin(2 * Math.PI * row / period));
-        (double f6, double f7, double f8, double f9, double f10) = (Route(730), Route(410), Route(290), Route(530), Route(170));
+        (double f6, double f7, double f8, double f9, double f10) =
+            (Route(730), Route(410), Route(290), Route(530), Route(170));
         double f4 = f6 + f9 + f10;
         return [f4 + f7 + f8, f4 + f8, f4, f4, f6 + f10, f6, f7, f8, f9, f10, f7 + f8, f9 + f10];
     }

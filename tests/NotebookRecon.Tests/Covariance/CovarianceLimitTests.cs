@@ -41,7 +41,8 @@ public sealed class CovarianceLimitTests
     public void Gaps_that_hide_an_entry_leave_it_open()
     {
         // A and C are never read together, so only var(A) + var(B) and var(B) + var(C) are seen.
-        CovarianceResult noise = Line.EstimateCovariance(NoiseHistories.Steady(1, 600, ("A", 9, 1), ("B", 9, 1), ("C", 9, 1))
+        CovarianceResult noise = Line.EstimateCovariance(NoiseHistories
+            .Steady(1, 600, ("A", 9, 1), ("B", 9, 1), ("C", 9, 1))
             .Edit((tag, row, y) => tag == (row < 300 ? "A" : "C") ? double.NaN : y));
         Assert.Equal(["A", "B", "C"], noise.Undetermined);
     }
@@ -72,7 +73,8 @@ public sealed class CovarianceLimitTests
     public void A_coarse_meter_that_often_repeats_is_not_taken_for_frozen()
     {
         CovarianceResult noise = Line.EstimateCovariance(
-            NoiseHistories.Steady(1, 3000, ("A", 9, 0.4), ("B", 9, 0.4), ("C", 9, 0.4)).Edit((_, _, y) => Math.Round(y)));
+            NoiseHistories.Steady(1, 3000, ("A", 9, 0.4), ("B", 9, 0.4), ("C", 9, 0.4))
+                .Edit((_, _, y) => Math.Round(y)));
         Assert.DoesNotContain(noise.Notes, note => note.Contains("frozen", StringComparison.Ordinal));
 
         // Rounding leaves an error of ±1 with the chance 2·Φ(−0.5/0.4) = 0.211.
@@ -97,8 +99,10 @@ public sealed class CovarianceLimitTests
                 constrained++;
             }
 
-            Meter[] readings = [.. history.ColumnKeys.Select(tag => new Meter(tag, history.Numbers(tag)[0], double.NaN))];
-            Assert.All(TwelveStreamPlant.Model.Reconcile(readings, noise).Values, value => Assert.True(value.Sigma > 0));
+            Meter[] readings =
+                [.. history.ColumnKeys.Select(tag => new Meter(tag, history.Numbers(tag)[0], double.NaN))];
+            Assert.All(
+                TwelveStreamPlant.Model.Reconcile(readings, noise).Values, value => Assert.True(value.Sigma > 0));
         }
 
         Assert.InRange(constrained, 10, 59);
@@ -113,7 +117,8 @@ public sealed class CovarianceLimitTests
         Frame<int, string> history = raw.Edit((tag, row, y) => tag == "B" ? (a[row] + c[row]) / 2 : y);
         CovarianceResult noise = Line.EstimateCovariance(history, CovarianceMethod.Conventional());
         Assert.Equal((0, CovarianceStatus.Constrained), (noise["B", "B"], noise["B"].Status));
-        Assert.Equal(MathNet.Numerics.Statistics.Statistics.Variance(a.Zip(c, (x, y) => (x - y) / 2)), noise["A", "A"], 1e-9);
+        Assert.Equal(
+            MathNet.Numerics.Statistics.Statistics.Variance(a.Zip(c, (x, y) => (x - y) / 2)), noise["A", "A"], 1e-9);
     }
 
     [Fact]
@@ -122,7 +127,8 @@ public sealed class CovarianceLimitTests
         Frame<int, string> history = TwelveStreamPlant.Simulate(1, rows: 50);
         BalanceModel plant = TwelveStreamPlant.Model;
         Refused("Too few rows", () => TwelveStreamPlant.Simulate(1, rows: 5).Estimate());
-        Refused("rows with no gap", () => history.Edit((tag, row, y) => tag == $"F{row % 12 + 1}" ? double.NaN : y).Estimate(CovarianceMethod.Hampel()));
+        Refused("rows with no gap", () => history.Edit((tag, row, y) => tag == $"F{row % 12 + 1}" ? double.NaN : y)
+            .Estimate(CovarianceMethod.Hampel()));
         Refused("'F5' is in a correlated pair", () => history.Without("F5").Estimate());
         Refused("Did you mean 'F12'", () => plant.EstimateCovariance(history, correlated: [("F1", "f12")]));
         Refused("named twice", () => plant.EstimateCovariance(history, correlated: [("F1", "F1")]));
@@ -130,7 +136,8 @@ public sealed class CovarianceLimitTests
         Refused("no such column: X", () => BalanceModel.Parse("F1 = F2 + X").EstimateCovariance(history));
         Refused("frozen", () => history.Edit((_, _, _) => 1).Estimate());
         Refused("nonlinear", () => BalanceModel.Parse("F1 * F2 = F3").EstimateCovariance(history));
-        Refused("calculated", () => history.Edit((tag, row, y) => tag == "F4" ? history.Numbers("F3")[row] : y).Estimate());
+        Refused("calculated", () => history.Edit((tag, row, y) => tag == "F4" ? history.Numbers("F3")[row] : y)
+            .Estimate());
         Refused("cutoff", () => CovarianceMethod.Robust(1));
         Refused("Tolerance", () => history.Estimate(options: new() { Tolerance = 0 }));
         Refused("no variable 'F13'", () => history.Estimate()["F1", "F13"]);

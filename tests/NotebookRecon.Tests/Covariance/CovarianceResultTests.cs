@@ -18,7 +18,8 @@ public sealed class CovarianceResultTests
         Assert.Equal((noise["F5", "F2"], 0), (noise["F2", "F5"], noise["F1", "F2"]));
         Assert.Equal(noise["F2", "F5"], noise.ToFrame().GetColumn<double>("value")["F2, F5"]);
         noise.AssertNote("324 gaps in 290 rows");
-        Assert.StartsWith("The robust method estimated the noise of 12 meters from 720 rows", noise.ToString(), StringComparison.Ordinal);
+        Assert.StartsWith("The robust method estimated the noise of 12 meters from 720 rows", noise.ToString(),
+            StringComparison.Ordinal);
         Assert.Contains("row with an outlier", noise.Plot().ToJson(), StringComparison.Ordinal);
     }
 
@@ -28,7 +29,8 @@ public sealed class CovarianceResultTests
         Frame<int, string> history = TwelveStreamPlant.Simulate(1, drift: 0.2);
         CovarianceResult noise = history.Estimate();
         (Matrix<double> a, Matrix<double> v) = (Plant.ToMatrix(), noise.ToMatrix());
-        Vector<double> y = Vector<double>.Build.DenseOfEnumerable(Plant.Variables.Select(tag => history.Numbers(tag)[0]));
+        Vector<double> y =
+            Vector<double>.Build.DenseOfEnumerable(Plant.Variables.Select(tag => history.Numbers(tag)[0]));
         Vector<double> expected = y - v * a.Transpose() * (a * v * a.Transpose()).Solve(a * y);
 
         ReconcileResult one = Plant.Reconcile(Plant.Variables.Select((tag, j) => new Meter(tag, y[j], 1)), noise);
@@ -49,7 +51,8 @@ public sealed class CovarianceResultTests
         CovarianceResult noise = plant.EstimateCovariance(history);
         Meter[] stated =
         [
-            new("A", 100, 9) { RelativeSigma = 0.09, Lower = 0 }, new("B", 100, 0), new("Tiny", 1, 0.001), new("D", 50, 1.5),
+            new("A", 100, 9) { RelativeSigma = 0.09, Lower = 0 },
+            new("B", 100, 0), new("Tiny", 1, 0.001), new("D", 50, 1.5),
         ];
         Assert.Equal([new("A", 100, noise.SigmaOf("A")) { Lower = 0 }, .. stated[1..]], noise.ApplyTo(stated));
         noise.AssertNote("cannot tell the variance of Tiny from zero");

@@ -45,7 +45,9 @@ internal static class NoiseHistories
         return TwelveStreamPlant.Covariance[tags.IndexOf(entry.First), tags.IndexOf(entry.Second)];
     }
 
-    /// <summary>The median of the largest relative error, the mean relative error, and the intervals' coverage.</summary>
+    /// <summary>
+    /// The median of the largest relative error, the mean relative error, and the intervals' coverage.
+    /// </summary>
     public static (double Worst, double Bias, double Coverage) Score(
         int seeds, Func<int, Frame<int, string>> history, CovarianceMethod? method = null)
     {

@@ -32,7 +32,8 @@ public sealed class PaperCovarianceTests
                 : history.Estimate(Named(name)));
             foreach ((int a, double cell) in printed.Numbers($"{errors}_{name}").Index())
             {
-                (double mean, double deviation) = ours.Select(result => result.Entries[a].Value).MeanStandardDeviation();
+                (double mean, double deviation) =
+                    ours.Select(result => result.Entries[a].Value).MeanStandardDeviation();
                 Assert.InRange(cell, mean - 3 * deviation, mean + 3 * deviation);
             }
         }
@@ -45,7 +46,8 @@ public sealed class PaperCovarianceTests
     [InlineData("hampel", 20_001)]
     public void The_estimators_match_the_equations_written_out_densely(string name, int rows)
     {
-        Frame<int, string> history = TwelveStreamPlant.Simulate(3, rows, drift: 0.2, contamination: 0.02, errorSize: 12);
+        Frame<int, string> history =
+            TwelveStreamPlant.Simulate(3, rows, drift: 0.2, contamination: 0.02, errorSize: 12);
         Matrix<double> r = A * Matrix<double>.Build.DenseOfRowArrays(history.ColumnKeys.Select(history.Numbers));
         Matrix<double> h = name == "conventional"
             ? Matrix<double>.Build.Dense(7, 7, (p, q) => r.Row(p).Covariance(r.Row(q)))
@@ -73,7 +75,8 @@ public sealed class PaperCovarianceTests
     [InlineData("conventional")]
     [InlineData("hampel")]
     public void The_intervals_cover_on_clean_data(string name) =>
-        Assert.InRange(NoiseHistories.Score(40, seed => TwelveStreamPlant.Simulate(seed), Named(name)).Coverage, 0.90, 0.99);
+        Assert.InRange(
+            NoiseHistories.Score(40, seed => TwelveStreamPlant.Simulate(seed), Named(name)).Coverage, 0.90, 0.99);
 
     [Fact]
     public void Hampel_gives_no_weight_to_a_gross_error_and_skips_rows_with_gaps()
@@ -84,6 +87,17 @@ public sealed class PaperCovarianceTests
         Assert.Equal(0, noise.Weights[7]);
         Assert.Equal(900, noise.Weights.ValueCount);
         noise.AssertNote("100 rows could not be used");
+    }
+
+    [Theory]
+    [InlineData(-9999)]
+    [InlineData(1e6)]
+    public void Hampel_withstands_one_enormous_reading(double reading)
+    {
+        CovarianceResult noise = TwelveStreamPlant
+            .Simulate(1, firstRow: new Dictionary<string, double> { ["F4"] = reading })
+            .Estimate(CovarianceMethod.Hampel());
+        Assert.All(noise.Entries, entry => NoiseHistories.AssertNear(NoiseHistories.Truth(entry), entry));
     }
 
     [Fact]
@@ -124,7 +138,8 @@ public sealed class PaperCovarianceTests
         {
             Matrix<double> u = b * Centred(), w = u.Map(loss.Weight), wu = w.PointwiseMultiply(u);
             Vector<double> shift = w.PointwiseMultiply(Centred()).RowSums() / w.RowSums();
-            Matrix<double> p = wu.TransposeAndMultiply(wu).PointwiseDivide(w.TransposeAndMultiply(w)).Cholesky().Factor.Inverse();
+            Matrix<double> norms = w.RowNorms(2).OuterProduct(w.RowNorms(2));
+            Matrix<double> p = wu.TransposeAndMultiply(wu).PointwiseDivide(norms).Cholesky().Factor.Inverse();
             (b, centre) = (p * b, centre + shift);
             if ((p - Matrix<double>.Build.DenseIdentity(7)).FrobeniusNorm() < 1e-3 && (b * shift).L2Norm() < 1e-3)
                 return b.TransposeThisAndMultiply(b).Inverse();

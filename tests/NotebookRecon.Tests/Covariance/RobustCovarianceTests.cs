@@ -64,7 +64,8 @@ public sealed class RobustCovarianceTests(ITestOutputHelper output)
         Matrix<double> a = TwelveStreamPlant.Model.ToMatrix();
         Matrix<double> readings = Matrix<double>.Build.DenseOfRowArrays(history.ColumnKeys.Select(history.Numbers));
         (Matrix<double> B, Vector<double> Y)[] rows = [.. readings.EnumerateColumns().Select(y => (
-            Matrix<double>.Build.DenseOfRowVectors(a.MapIndexed((_, j, x) => double.IsNaN(y[j]) ? x : 0).Transpose().Kernel()) * a,
+            Matrix<double>.Build.DenseOfRowVectors(
+                a.MapIndexed((_, j, x) => double.IsNaN(y[j]) ? x : 0).Transpose().Kernel()) * a,
             y.Map(value => double.IsNaN(value) ? 0 : value)))];
         double Deviance(Matrix<double> v) => rows.Sum(row =>
         {
@@ -110,6 +111,16 @@ public sealed class RobustCovarianceTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_correlation_that_was_not_named_is_pointed_out()
+    {
+        int Hints(string words, params (string, string)[] named) => Enumerable.Range(1, 20).Count(seed =>
+            TwelveStreamPlant.Model.EstimateCovariance(TwelveStreamPlant.Simulate(seed), correlated: named)
+                .Notes.Any(note => note.Contains(words, StringComparison.Ordinal)));
+        Assert.InRange(Hints("adding (F6, F11)", ("F2", "F5")), 18, 20);
+        Assert.Equal(0, Hints("not named", ("F2", "F5"), ("F6", "F11")));
+    }
+
+    [Fact]
     public void A_wandering_meter_is_reported() => TwelveStreamPlant.Simulate(5)
         .Edit((tag, row, y) => tag == "F12" ? y + 12 * Math.Sin(row / 50.0) : y).Estimate()
         .AssertNote("correlated from one row to the next", "N7");
@@ -136,7 +147,8 @@ public sealed class RobustCovarianceTests(ITestOutputHelper output)
         Frame<int, string> history = TwelveStreamPlant.Simulate(6, contamination: 0.1);
         CovarianceResult plain = history.Estimate(), scaled = BalanceModel
             .FromMatrix(TwelveStreamPlant.Model.ToMatrix().MapIndexed((p, j, x) => x * Unit(2 * p) / Unit(j)), tags)
-            .EstimateCovariance(history.Edit((tag, _, y) => y * Unit(tags.IndexOf(tag))), null, TwelveStreamPlant.Correlated);
+            .EstimateCovariance(
+                history.Edit((tag, _, y) => y * Unit(tags.IndexOf(tag))), null, TwelveStreamPlant.Correlated);
         Assert.All(plain.Entries, x => Assert.Equal(
             x.Value, scaled[x.First, x.Second] / Unit(tags.IndexOf(x.First)) / Unit(tags.IndexOf(x.Second)), 1e-5));
     }
@@ -149,7 +161,8 @@ public sealed class RobustCovarianceTests(ITestOutputHelper output)
         Frame<int, string> history = NoiseHistories.Of(sigmas.Keys, 300, (tag, _) => plant.Random.NextDouble() switch
         {
             < 0.02 => double.NaN,
-            var draw => Normal.Sample(plant.Random, plant.Truth[tag] + (draw < 0.03 ? 50 * sigmas[tag] : 0), sigmas[tag]),
+            var draw =>
+                Normal.Sample(plant.Random, plant.Truth[tag] + (draw < 0.03 ? 50 * sigmas[tag] : 0), sigmas[tag]),
         });
         CovarianceResult noise = plant.Model().EstimateCovariance(history, correlated: [("F10", "F300")]);
 

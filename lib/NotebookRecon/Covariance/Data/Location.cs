@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
 
 namespace NotebookRecon;
@@ -11,6 +12,7 @@ internal static class Location
     private const double HalfWidth = 1.349, TrimmedDeviation = 0.8796;
 
     /// <summary>The exact median. In a long list only the values near a sample's median need ordering.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Median(ReadOnlySpan<double> values)
     {
         if (values.Length < 4 * Sampled)
@@ -36,7 +38,8 @@ internal static class Location
         if (kept == middle.Length || first < 1 || second > kept)
             return ArrayStatistics.MedianInplace([.. values]);
         middle = middle[..kept];
-        return (ArrayStatistics.OrderStatisticInplace(middle, first) + ArrayStatistics.OrderStatisticInplace(middle, second)) / 2;
+        double lower = ArrayStatistics.OrderStatisticInplace(middle, first);
+        return (lower + ArrayStatistics.OrderStatisticInplace(middle, second)) / 2;
     }
 
     /// <summary>
@@ -80,8 +83,9 @@ internal static class Location
         (int count, double sum, double squares) = (0, 0, 0);
         foreach (double value in values)
         {
-            if (Math.Abs(value - centre) <= reach)
-                (count, sum, squares) = (count + 1, sum + (value - centre), squares + (value - centre) * (value - centre));
+            double offset = value - centre;
+            if (Math.Abs(offset) <= reach)
+                (count, sum, squares) = (count + 1, sum + offset, squares + offset * offset);
         }
 
         return (centre + sum / count, Math.Sqrt(Math.Max(squares - sum * sum / count, 0) / (count - 1)));

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace NotebookRecon;
 
@@ -20,7 +21,8 @@ internal sealed class MeterColumn
         if (20 * (repeats - FrozenCount) > Count)
         {
             double[] left = [.. readings.Where(double.IsFinite)];
-            Resolution = left.Zip(left.Skip(1), (a, b) => Math.Abs(a - b)).Where(step => step > 0).DefaultIfEmpty().Min();
+            Resolution =
+                left.Zip(left.Skip(1), (a, b) => Math.Abs(a - b)).Where(step => step > 0).DefaultIfEmpty().Min();
         }
 
         Gaps = Count == readings.Count ? [] : [.. Enumerable.Range(0, readings.Count).Where(IsGap)];
@@ -43,19 +45,23 @@ internal sealed class MeterColumn
     /// <summary>The rows with no reading, frozen ones included.</summary>
     public int[] Gaps { get; }
 
-    /// <summary>Stands in for a gap until it is projected out. Any value would do; a typical one keeps digits.</summary>
+    /// <summary>
+    /// Stands in for a gap until it is projected out. Any value would do; a typical one keeps digits.
+    /// </summary>
     public double Filler { get; }
 
     public bool IsGap(int row) => double.IsNaN(Readings[row]);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (int Gaps, int Repeats) CountGapsAndRepeats(ReadOnlySpan<double> readings)
     {
         // The readings before the first gap or repeat are passed in bulk.
         int row = 0, width = Vector<double>.Count;
-        while (row + width < readings.Length && Vector.GreaterThanAll(
-            Vector.Abs(new Vector<double>(readings[row..]) - new Vector<double>(readings[(row + 1)..])), Vector<double>.Zero))
+        for (; row + width < readings.Length; row += width)
         {
-            row += width;
+            Vector<double> steps = new Vector<double>(readings[row..]) - new Vector<double>(readings[(row + 1)..]);
+            if (!Vector.GreaterThanAll(Vector.Abs(steps), Vector<double>.Zero))
+                break;
         }
 
         (int gaps, int repeats, double last) = (0, 0, double.NaN);

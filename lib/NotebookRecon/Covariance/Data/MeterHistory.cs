@@ -2,7 +2,9 @@ using Deedle;
 
 namespace NotebookRecon;
 
-/// <summary>A history matched to a model: which variables have usable readings, and what was left out and why.</summary>
+/// <summary>
+/// A history matched to a model: which variables have usable readings, and what was left out and why.
+/// </summary>
 internal sealed class MeterHistory
 {
     public const int FewestRows = 10;
@@ -32,7 +34,8 @@ internal sealed class MeterHistory
         }
 
         MeterColumn?[] read = InParallel.Map(Names.Length, j => HasColumn[j] ? Read(Names[j]) : null);
-        Columns = Array.ConvertAll(read, column => column is { IsConstant: false, Count: >= FewestRows } ? column : null);
+        Columns =
+            Array.ConvertAll(read, column => column is { IsConstant: false, Count: >= FewestRows } ? column : null);
         string[] strangers = [.. frame.ColumnKeys.Where(tag => !balances.Columns.ContainsKey(tag))];
         Losses = [.. DescribeLosses(read, strangers)];
         Notes = [.. Table.NotesOf(frame), .. Losses, .. DescribeGaps(read), .. DescribeStrangers(frame, strangers)];

@@ -95,8 +95,8 @@ internal sealed class Region
 
     private static double Lead(double[] column) => Array.Find(column, value => value != 0);
 
-    private static string Direction(double[] column) => string.Join(
-        ' ', column.Index().Where(x => x.Item != 0).Select(x => $"{x.Index}:{Phrase.Number(x.Item / Lead(column), 12)}"));
+    private static string Direction(double[] column) => string.Join(' ', column.Index().Where(x => x.Item != 0)
+        .Select(x => $"{x.Index}:{Phrase.Number(x.Item / Lead(column), 12)}"));
 
     // The size is NaN in a row with a gap. Too few other rows are no evidence either way.
     private static bool ShowsNoise(ReadOnlySpan<double> residuals, Func<int, double> sizeAt)

@@ -28,9 +28,10 @@ internal sealed record BalanceHabit(string Label, double Mean, double Deviation,
             (double squares, double products, int neighbours) = (0, 0, 0);
             foreach (int row in rows)
             {
-                squares += (residuals[row] - mean) * (residuals[row] - mean);
+                double offset = residuals[row] - mean;
+                squares += offset * offset;
                 if (IsSound(row + 1))
-                    (products, neighbours) = (products + (residuals[row] - mean) * (residuals[row + 1] - mean), neighbours + 1);
+                    (products, neighbours) = (products + offset * (residuals[row + 1] - mean), neighbours + 1);
             }
 
             double variance = squares / (rows.Length - 1), persistence = products / neighbours / variance;
@@ -54,9 +55,9 @@ internal sealed record BalanceHabit(string Label, double Mean, double Deviation,
             .Select(habit => $"{habit.Label} ({Phrase.Number(habit.Persistence, 2)})")];
         if (slow.Length > 0)
         {
-            yield return $"The residuals are correlated from one row to the next at {Phrase.List(slow, 5)}, as from a " +
-                "drifting meter, a changing inventory or filtered readings. The variances there include that, and " +
-                "their intervals are too narrow.";
+            yield return $"The residuals are correlated from one row to the next at {Phrase.List(slow, 5)}, as " +
+                "from a drifting meter, a changing inventory or filtered readings. The variances there include " +
+                "that, and their intervals are too narrow.";
         }
     }
 

@@ -85,7 +85,8 @@ internal sealed class CovarianceUnknowns
     /// The least eigenvalue of a group's block of V, with each variable in units of its scale, and the coefficients
     /// c for which that eigenvalue is Σ cₐ·Dₐ over the group.
     /// </summary>
-    public (double Value, double[] Coefficients) LeastEigenvalue(int[] group, IList<double> entries, Func<int, double> scale)
+    public (double Value, double[] Coefficients) LeastEigenvalue(
+        int[] group, IList<double> entries, Func<int, double> scale)
     {
         int size = group.Count(a => a < Size);
         (int P, int Q, double Unit)[] local = [.. group.Select(a => Places[a]).Select(

@@ -14,7 +14,8 @@ internal sealed class DirectCovariance : CovarianceMethod
         {
             if (history.Columns[i] is not { } first || history.Columns[j] is not { } second)
                 continue;
-            int[] rows = [.. Enumerable.Range(0, history.RowCount).Where(row => !first.IsGap(row) && !second.IsGap(row))];
+            int[] rows =
+                [.. Enumerable.Range(0, history.RowCount).Where(row => !first.IsGap(row) && !second.IsGap(row))];
             if (rows.Length < MeterHistory.FewestRows)
             {
                 fit.Statuses[a] = CovarianceStatus.TooFewRows;
@@ -22,7 +23,8 @@ internal sealed class DirectCovariance : CovarianceMethod
             }
 
             double value = fit.Values[a] = ArrayStatistics.Covariance(
-                Array.ConvertAll(rows, row => first.Readings[row]), Array.ConvertAll(rows, row => second.Readings[row]));
+                Array.ConvertAll(rows, row => first.Readings[row]),
+                Array.ConvertAll(rows, row => second.Readings[row]));
             double error = Math.Sqrt((fit.Values[i] * fit.Values[j] + value * value) / (rows.Length - 1));
             fit.Set(a, value, error, CovarianceStatus.Estimated);
         }

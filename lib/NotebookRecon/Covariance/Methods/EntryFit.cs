@@ -31,7 +31,8 @@ internal sealed class EntryFit
         double[] spectrum = [.. eigen.EigenValues.Select(value => Math.Max(value.Real, Rounding))];
         IsDetermined = [.. eigen.EigenVectors.EnumerateRows()
             .Select(row => row.Select((share, k) => share * share / spectrum[k]).Sum() < MostInflation)];
-        Matrix<double> root = eigen.EigenVectors.MapIndexed((a, k, x) => x * units[a] / Math.Sqrt(Math.Max(spectrum[k], Ridge)));
+        Matrix<double> root =
+            eigen.EigenVectors.MapIndexed((a, k, x) => x * units[a] / Math.Sqrt(Math.Max(spectrum[k], Ridge)));
         Inverse = root.TransposeAndMultiply(root);
         IsConstrained = new bool[unknowns.Count];
         Values = Constrain(start + root * root.TransposeThisAndMultiply(side - normal * start));
@@ -100,7 +101,8 @@ internal sealed class EntryFit
 
         foreach (int[] group in unknowns.Groups)
         {
-            (double least, double[] coefficients) = unknowns.LeastEigenvalue(group, values, i => Math.Sqrt(Scale(i) + 1e-150));
+            (double least, double[] coefficients) =
+                unknowns.LeastEigenvalue(group, values, i => Math.Sqrt(Scale(i) + 1e-150));
             if (least < -Slack)
                 yield return (group, coefficients);
         }

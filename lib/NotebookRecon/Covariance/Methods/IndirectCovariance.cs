@@ -23,15 +23,17 @@ internal sealed class IndirectCovariance(Loss? loss, double fullWeight) : Region
             ? region.Residuals
             : [.. region.Residuals.Select(residuals => Array.ConvertAll(complete, row => residuals[row]))]);
         bool converged = true;
-        Matrix<double> h = loss is null ? scatter.Sample() : scatter.Reweighted(loss, fullWeight, options, out converged);
+        Matrix<double> h =
+            loss is null ? scatter.Sample() : scatter.Reweighted(loss, fullWeight, options, out converged);
 
         (Matrix<double> a, CovarianceUnknowns unknowns) = (region.Matrix, region.Unknowns);
         Matrix<double> seen = a.TransposeThisAndMultiply(h * a);
-        var entries = new EntryFit(
-            unknowns, unknowns.Products(a.TransposeThisAndMultiply(a)), unknowns.Traces(seen), Vector<double>.Build.Dense(unknowns.Count));
+        Matrix<double> normal = unknowns.Products(a.TransposeThisAndMultiply(a));
+        var entries = new EntryFit(unknowns, normal, unknowns.Traces(seen), CreateVector.Dense<double>(unknowns.Count));
 
         // A sample covariance is Wishart, so Gᵀ·vec(H) has the covariance 2·tr(Eₐ·AᵀHA·E_b·AᵀHA)/(N − 1).
-        Matrix<double> spread = entries.Inverse * unknowns.Products(seen) * entries.Inverse * (2.0 / (scatter.Weights.Length - 1));
+        Matrix<double> spread =
+            entries.Inverse * unknowns.Products(seen) * entries.Inverse * (2.0 / (scatter.Weights.Length - 1));
         double[] weights = complete is null ? scatter.Weights : [.. region.Gaps.Select(_ => double.NaN)];
         for (int i = 0; i < complete?.Length; i++)
             weights[complete[i]] = scatter.Weights[i];

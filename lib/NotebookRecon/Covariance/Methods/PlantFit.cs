@@ -1,6 +1,8 @@
 namespace NotebookRecon;
 
-/// <summary>An estimate for the whole plant while it is being put together. Entries start as NaN, for unknown.</summary>
+/// <summary>
+/// An estimate for the whole plant while it is being put together. Entries start as NaN, for unknown.
+/// </summary>
 internal sealed class PlantFit
 {
     public PlantFit(MeterHistory history)
@@ -8,9 +10,10 @@ internal sealed class PlantFit
         Unknowns = new(history.Names.Length, history.Pairs);
         Values = [.. Unknowns.Places.Select(_ => double.NaN)];
         Errors = [.. Values];
-        Statuses = [.. Unknowns.Places.Select(place => history.Columns[place.I] is null || history.Columns[place.J] is null
-            ? CovarianceStatus.Unmeasured
-            : CovarianceStatus.Unchecked)];
+        Statuses = [.. Unknowns.Places.Select(place =>
+            history.Columns[place.I] is null || history.Columns[place.J] is null
+                ? CovarianceStatus.Unmeasured
+                : CovarianceStatus.Unchecked)];
     }
 
     public CovarianceUnknowns Unknowns { get; }

@@ -7,6 +7,11 @@ namespace NotebookRecon;
 /// <param name="Converged">Whether the iteration settled.</param>
 internal sealed record RegionFit(EntryFit Entries, double[] Errors, double[] Weights, bool Converged)
 {
-    /// <summary>The readings that were set aside, with each error in the source's units and as a test statistic.</summary>
+    /// <summary>
+    /// The readings that were set aside, with each error in the source's units and as a test statistic.
+    /// </summary>
     public IReadOnlyList<(int Row, int Source, double Size, double Statistic)> Outliers { get; init; } = [];
+
+    /// <summary>The two sources whose correlation would best explain what the estimate does not.</summary>
+    public (int First, int Second)? UnnamedPair { get; init; }
 }

@@ -9,8 +9,8 @@ internal abstract class RegionalMethod : CovarianceMethod
         (int[] Balances, HashSet<int> Core)[] regions = [.. plant.Regions()];
         if (regions.Length == 0)
         {
-            throw new InputException(string.Join(
-                ' ', ["No balance is left among the measured variables, so nothing reveals their noise.", .. history.Losses]));
+            const string Cause = "No balance is left among the measured variables, so nothing reveals their noise.";
+            throw new InputException(string.Join(' ', [Cause, .. history.Losses]));
         }
 
         var whole = new PlantFit(history);
@@ -24,17 +24,30 @@ internal abstract class RegionalMethod : CovarianceMethod
                 Converged: fit?.Converged ?? true,
                 Sums: CopyEntries(region, fit, whole, history.Names),
                 Outliers: fit is null ? [] : NameOutliers(region, fit, history.Names),
+                Hint: fit?.UnnamedPair is var (i, j)
+                    ? $"({history.Names[region.Sources[i][0].Meter]}, {history.Names[region.Sources[j][0].Meter]})"
+                    : null,
                 Habits: fit is null ? [] : BalanceHabit.Of(region, fit.Weights, plant.Labels));
         });
 
         double[][] weights = [.. parts.Select(part => part.Weights).OfType<double[]>()];
         if (weights.Length == 0)
-            throw new InputException(string.Join(' ', [$"Too few rows: {RowsNeeded(regions.Min(r => r.Balances.Length))}.", .. history.Notes]));
+        {
+            string needed = RowsNeeded(regions.Min(region => region.Balances.Length));
+            throw new InputException(string.Join(' ', [$"Too few rows: {needed}.", .. history.Notes]));
+        }
+
         whole.Weights = weights.Length == 1 ? weights[0] : [.. weights[0].Select((_, row) => MeanWeight(weights, row))];
         whole.Converged = parts.All(part => part.Converged);
         whole.Sums.AddRange(parts.SelectMany(part => part.Sums));
         whole.Outliers.AddRange(parts.SelectMany(part => part.Outliers).OrderBy(outlier => outlier.Row));
         whole.Notes.AddRange(BalanceHabit.Describe([.. parts.SelectMany(part => part.Habits)]));
+        if (parts.Select(part => part.Hint).OfType<string>().Distinct().ToArray() is { Length: > 0 } hints)
+        {
+            whole.Notes.Add("The residuals show a correlation that was not named, which distorts the variances near " +
+                $"it. Try adding {Phrase.List(hints, 5)} to the correlated pairs.");
+        }
+
         return whole;
     }
 
@@ -54,10 +67,12 @@ internal abstract class RegionalMethod : CovarianceMethod
             int[] entries = a == source
                 ? Array.ConvertAll(members, member => member.Meter)
                 : [names.Length + region.Pairs[a - region.Sources.Length]];
-            Array.ForEach(entries, entry => whole.Statuses[entry] = fit is null ? CovarianceStatus.TooFewRows : CovarianceStatus.Indistinguishable);
+            foreach (int entry in entries)
+                whole.Statuses[entry] = fit is null ? CovarianceStatus.TooFewRows : CovarianceStatus.Indistinguishable;
             if (fit is null || !fit.Entries.IsDetermined[a])
                 continue;
-            CovarianceStatus status = fit.Entries.IsConstrained[a] ? CovarianceStatus.Constrained : CovarianceStatus.Estimated;
+            CovarianceStatus status =
+                fit.Entries.IsConstrained[a] ? CovarianceStatus.Constrained : CovarianceStatus.Estimated;
             if (entries is [int only])
                 whole.Set(only, fit.Entries.Values[a], fit.Errors[a], status);
             else
@@ -67,14 +82,16 @@ internal abstract class RegionalMethod : CovarianceMethod
         return sums;
 
         string Term((int Meter, double Factor) member) =>
-            (Math.Abs(member.Factor) == 1 ? "" : Phrase.Number(member.Factor * member.Factor) + "·") + $"var({names[member.Meter]})";
+            (Math.Abs(member.Factor) == 1 ? "" : Phrase.Number(member.Factor * member.Factor) + "·")
+                + $"var({names[member.Meter]})";
     }
 
     private static OutlyingReading[] NameOutliers(Region region, RegionFit fit, string[] names)
     {
         string[] tags = [.. region.Sources.Select(source => string.Join(" or ", source.Select(x => names[x.Meter])))];
         return [.. fit.Outliers.Where(outlier => region.Owns(outlier.Source))
-            .Select(outlier => new OutlyingReading(outlier.Row, tags[outlier.Source], outlier.Size, outlier.Statistic))];
+            .Select(outlier =>
+                new OutlyingReading(outlier.Row, tags[outlier.Source], outlier.Size, outlier.Statistic))];
     }
 
     private static double MeanWeight(double[][] regions, int row) =>

@@ -18,11 +18,15 @@ internal sealed class ResidualScatter(ArraySegment<double>[] residuals)
     public Matrix<double> Sample() =>
         Pass([.. residuals.Select(values => values.Average())], null, null, 0).Scatter * (count / (count - 1.0));
 
-    /// <summary>Equations 19 to 21, with a product of coordinates p and q weighted by W₁ₚ·W₁_q.</summary>
+    /// <summary>
+    /// Equations 19 to 21, with C(p, q) = Σ w(p)·w(q)·u(p)·u(q)/√(Σ w(p)²·Σ w(q)²). That is 20b on the diagonal, and
+    /// unlike 20b it is symmetric and positive semi-definite.
+    /// </summary>
     public Matrix<double> Reweighted(Loss loss, double fullWeight, CovarianceOptions options, out bool converged)
     {
         double[] centre = InParallel.Map(size, p => Location.Median(residuals[p]));
-        Matrix<double> whitener = InverseRoot(Pass(centre, null, null, 0).Scatter), identity = CreateMatrix.DenseIdentity<double>(size);
+        Matrix<double> whitener = InverseRoot(Pass(centre, null, null, 0).Scatter);
+        Matrix<double> identity = CreateMatrix.DenseIdentity<double>(size);
         converged = false;
         for (int iteration = 0; iteration < options.MaxIterations && !converged; iteration++)
         {
@@ -53,7 +57,8 @@ internal sealed class ResidualScatter(ArraySegment<double>[] residuals)
         }
     }
 
-    private (double[] Shift, Matrix<double> Scatter) Pass(double[] centre, double[][]? whitener, Loss? loss, double fullWeight)
+    private (double[] Shift, Matrix<double> Scatter) Pass(
+        double[] centre, double[][]? whitener, Loss? loss, double fullWeight)
     {
         WeightedSums[] batches = InParallel.Map((count + Batch - 1) / Batch, batch =>
         {
@@ -73,8 +78,8 @@ internal sealed class ResidualScatter(ArraySegment<double>[] residuals)
 
         double Total(Func<WeightedSums, double> part) => batches.Sum(part);
         double[] lost = [.. Enumerable.Range(0, size).Select(p => Total(sums => sums.Lost[p]))];
-        double Entry(int p, int q) =>
-            Total(sums => sums.Products[p, q]) / (count - lost[p] - lost[q] + Total(sums => sums.LostTogether[p, q]));
+        double[] norms = [.. lost.Select((_, p) => Math.Sqrt(count - Total(sums => sums.LostSquares[p])))];
+        double Entry(int p, int q) => Total(sums => sums.Products[p, q]) / (norms[p] * norms[q]);
         return (
             [.. lost.Select((missing, p) => Total(sums => sums.Deviations[p]) / (count - missing))],
             CreateMatrix.Dense(size, size, (p, q) => Entry(Math.Max(p, q), Math.Min(p, q))));

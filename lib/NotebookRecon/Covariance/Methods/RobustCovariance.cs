@@ -41,7 +41,9 @@ internal sealed class RobustCovariance(double cutoff) : RegionalMethod
             double kept = isWarmUp ? 1 : 1 - 2 * limit * Normal.PDF(0, 1, limit) * directions;
             double consistency = kept * (1 - centre.Length / (double)pass.Checks);
             (Matrix<double> normal, Matrix<double> information) = pass.Information();
-            var fit = new EntryFit(region.Unknowns, normal, pass.Products / consistency, Vector<double>.Build.DenseOfArray(trial));
+            Matrix<double> products = pass.Products / consistency;
+            var fit = new EntryFit(
+                region.Unknowns, normal, region.Unknowns.Traces(products), CreateVector.DenseOfArray(trial));
             double[] errors = [.. fit.Inverse.Diagonal().Select(value => Math.Sqrt(2 * value / consistency))];
             double moved = Recentre(centre, evidence, covariance, information, pass.Scores);
 
@@ -50,12 +52,35 @@ internal sealed class RobustCovariance(double cutoff) : RegionalMethod
             bool converged = iteration > warmUps + 1 && moved < 0.5 && Enumerable.Range(0, errors.Length)
                 .All(a => !fit.IsDetermined[a] || Math.Abs(fit.Values[a] - previous[a]) <= tolerance * errors[a]);
             if (converged || iteration >= options.MaxIterations)
-                return new(fit, errors, pass.Weights, converged) { Outliers = pass.Outliers };
+            {
+                return new(fit, errors, pass.Weights, converged)
+                {
+                    Outliers = pass.Outliers,
+                    UnnamedPair = converged ? FindUnnamedPair(region, products - information, normal) : null,
+                };
+            }
+
             previous = fit.Values;
             trial = [.. previous.Select((value, a) => a < region.Sources.Length
                 ? Math.Max(value + Floor / evidence.FullInformation[a], region.LeastVariance(a))
                 : value)];
         }
+    }
+
+    // The score test of a covariance that was taken as zero: Σ (d·dᵀ − W) against a bound on its deviation.
+    private static (int, int)? FindUnnamedPair(Region region, Matrix<double> excess, Matrix<double> normal)
+    {
+        const double Significant = 4.5;
+        int[] meters = [.. Enumerable.Range(0, region.Sources.Length)
+            .Where(j => normal[j, j] > 0 && region.Sources[j].Length == 1 && region.LeastVariance(j) == 0)];
+        return meters.SelectMany(i => meters.Where(j => j > i), (i, j) => (I: i, J: j))
+            .Except(region.Unknowns.Places)
+            .Select(x => (Pair: x, Test: Math.Abs(excess[x.I, x.J])
+                / Math.Sqrt(Math.Sqrt(normal[x.I, x.I] * normal[x.J, x.J]) + normal[x.I, x.J])))
+            .Where(x => x.Test > Significant)
+            .OrderByDescending(x => x.Test)
+            .Select(x => ((int, int)?)x.Pair)
+            .FirstOrDefault();
     }
 
     // The limits of one test and, by degrees of freedom, of a row's χ². A V from few rows gives both heavier tails.
@@ -73,7 +98,11 @@ internal sealed class RobustCovariance(double cutoff) : RegionalMethod
 
     // Generalised least squares for the mean residuals, in whitened form. Returns the step in standard errors.
     private static double Recentre(
-        double[] centre, RowEvidence evidence, Matrix<double> covariance, Matrix<double> information, Vector<double> scores)
+        double[] centre,
+        RowEvidence evidence,
+        Matrix<double> covariance,
+        Matrix<double> information,
+        Vector<double> scores)
     {
         Matrix<double> back = evidence.Whitened * covariance, normal = back * information.TransposeAndMultiply(back);
         normal.SetDiagonal(normal.Diagonal() + 1e-3);

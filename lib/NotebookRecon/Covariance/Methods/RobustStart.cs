@@ -18,7 +18,8 @@ internal static class RobustStart
         for (int p = 0; p < centre.Length; p++)
         {
             int[] complete = Array.FindAll(rows, row => region.IsComplete(p, row));
-            double[] residuals = Array.ConvertAll(complete.Length < FewestRows ? rows : complete, row => region.Residuals[p][row]);
+            double[] residuals =
+                Array.ConvertAll(complete.Length < FewestRows ? rows : complete, row => region.Residuals[p][row]);
             (centre[p], double spread) = Location.OfMajority(residuals);
 
             // Each source gets an equal share of its quietest balance.
@@ -38,13 +39,15 @@ internal static class RobustStart
     {
         Matrix<double> covariance = region.Unknowns.ToMatrix(entries);
         var evidence = new RowEvidence(region, covariance, double.PositiveInfinity);
-        (double[][] tests, int[] counts) = ([.. region.Sources.Select(_ => new double[rows.Length])], new int[region.Sources.Length]);
+        (double[][] tests, int[] counts) =
+            ([.. region.Sources.Select(_ => new double[rows.Length])], new int[region.Sources.Length]);
         foreach (int row in rows)
         {
             evidence.Load(row, centre);
             for (int j = 0; j < counts.Length; j++)
             {
-                if (evidence.Information[j] > 0 && evidence.Scores[j] / Math.Sqrt(evidence.Information[j]) is var test && double.IsFinite(test))
+                double test = evidence.Scores[j] / Math.Sqrt(evidence.Information[j]);
+                if (double.IsFinite(test))
                     tests[j][counts[j]++] = test;
             }
         }

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace NotebookRecon;
 
-/// <summary>One pass over a region's rows under a trial V: it finds each row's outliers and sums what is left.</summary>
+/// <summary>
+/// One pass over a region's rows under a trial V: it finds each row's outliers and sums what is left.
+/// </summary>
 internal sealed class ScreenedRows
 {
     // Beyond this, as from a historian's code for a bad value, rounding swamps the rest of the row.
@@ -12,7 +14,8 @@ internal sealed class ScreenedRows
     private readonly Region region;
     private readonly RowEvidence evidence;
     private readonly FaultSet faults = new();
-    private readonly double[] products, scores;
+    private readonly double[] scores;
+    private readonly double[][] products;
 
     // How many rows had each set of sources projected out. A key spells the sources' numbers as characters.
     private readonly Dictionary<string, int> patterns = [];
@@ -24,7 +27,8 @@ internal sealed class ScreenedRows
     public ScreenedRows(Region region, RowEvidence evidence, double[] centre, double[] rowLimits)
     {
         (this.region, this.evidence) = (region, evidence);
-        (products, scores) = (new double[region.Unknowns.Count], new double[region.Sources.Length]);
+        scores = new double[region.Sources.Length];
+        products = [.. scores.Select((_, j) => new double[j + 1])];
         Weights = new double[region.RowCount];
         for (int row = 0; row < Weights.Length; row++)
         {
@@ -56,8 +60,8 @@ internal sealed class ScreenedRows
     /// <summary>The independent balances of all the rows that were used.</summary>
     public long Checks { get; private set; }
 
-    /// <summary>Σ dᵀ·Eₐ·d for each entry.</summary>
-    public Vector<double> Products => Vector<double>.Build.DenseOfArray(products);
+    /// <summary>Σ d·dᵀ.</summary>
+    public Matrix<double> Products => CovarianceUnknowns.Mirrored(products);
 
     /// <summary>Σ d.</summary>
     public Vector<double> Scores => Vector<double>.Build.DenseOfArray(scores);
@@ -65,7 +69,7 @@ internal sealed class ScreenedRows
     /// <summary>Σ tr(Eₐ·W·E_b·W), twice the Fisher information of the entries, and Σ W, that of the mean.</summary>
     public (Matrix<double> Entries, Matrix<double> Mean) Information()
     {
-        double[][] entries = [.. products.Select(_ => new double[products.Length])];
+        double[][] entries = [.. region.Unknowns.Places.Select(_ => new double[region.Unknowns.Count])];
         double[][] mean = [.. scores.Select(_ => new double[scores.Length])];
         bool[] isSeen = new bool[scores.Length];
         foreach ((string pattern, int rows) in patterns)
@@ -83,7 +87,8 @@ internal sealed class ScreenedRows
         // What rounding leaves of an entry that no row sees must not pass for information.
         foreach ((int a, (int i, int j)) in region.Unknowns.Places.Index())
         {
-            if (!isSeen[i] || !isSeen[j] || entries[a][a] < 1e-18 * evidence.FullInformation[i] * evidence.FullInformation[j])
+            double rounding = 1e-18 * evidence.FullInformation[i] * evidence.FullInformation[j];
+            if (!isSeen[i] || !isSeen[j] || entries[a][a] < rounding)
                 entries[a][a] = 0;
         }
 
@@ -104,8 +109,8 @@ internal sealed class ScreenedRows
         faults.Reset(evidence);
         FaultSearch.Improve(faults, evidence);
         int[] members = [.. faults.Members];
-        for (int i = 0; i < members.Length; i++)
-            Outliers.Add((row, members[i], faults.Sizes[i], faults.Sizes[i] * Math.Sqrt(evidence.Information[members[i]])));
+        foreach ((int i, int source) in members.Index())
+            Outliers.Add((row, source, faults.Sizes[i], faults.Sizes[i] * Math.Sqrt(evidence.Information[source])));
         Array.ForEach(members, evidence.ProjectOut);
         return members;
     }
@@ -113,9 +118,8 @@ internal sealed class ScreenedRows
     private void Add(int row, int[] outliers)
     {
         ReadOnlySpan<double> d = evidence.Scores;
-        (int I, int J)[] places = region.Unknowns.Places;
-        for (int a = 0; a < places.Length; a++)
-            products[a] += (a < d.Length ? 1 : 2) * d[places[a].I] * d[places[a].J];
+        for (int j = 0; j < d.Length; j++)
+            Vectors.AddScaled(products[j], d[j], d);
         Vectors.AddScaled(scores, 1, d);
         (RowsUsed, Checks) = (RowsUsed + 1, Checks + evidence.Redundancy);
         string pattern = region.Gaps[row] is null && outliers.Length == 0

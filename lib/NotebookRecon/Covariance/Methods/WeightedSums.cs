@@ -5,15 +5,13 @@ using System.Runtime.InteropServices;
 namespace NotebookRecon;
 
 /// <summary>
-/// The sums of equation 20. Nearly every weight w is 1, so they are kept in terms of the rare losses l = 1 − w:
-/// Σ wₚ·w_q = N − Σ lₚ − Σ l_q + Σ lₚ·l_q.
+/// The sums of equation 20. Nearly every weight w is 1, so only the rare losses 1 − w and 1 − w² are added up.
 /// </summary>
 internal sealed class WeightedSums(int size)
 {
     public const int Block = 256;
 
     private readonly double[] centred = new double[size * Block], whitened = new double[size * Block];
-    private readonly double[] losses = new double[size];
 
     public double[] Deviations { get; } = new double[size];
 
@@ -21,7 +19,7 @@ internal sealed class WeightedSums(int size)
 
     public double[,] Products { get; } = new double[size, size];
 
-    public double[,] LostTogether { get; } = new double[size, size];
+    public double[] LostSquares { get; } = new double[size];
 
     private static int Width => Vector<double>.Count;
 
@@ -122,10 +120,9 @@ internal sealed class WeightedSums(int size)
             double weight = loss.Weight(whitened[p * Block + row]);
             whitened[p * Block + row] *= weight;
             centred[p * Block + row] *= weight;
-            (losses[p], least) = (1 - weight, Math.Min(least, weight));
-            Lost[p] += losses[p];
-            for (int q = 0; weight < 1 && q <= p; q++)
-                LostTogether[p, q] += losses[p] * losses[q];
+            Lost[p] += 1 - weight;
+            LostSquares[p] += 1 - weight * weight;
+            least = Math.Min(least, weight);
         }
 
         return least;

@@ -19,21 +19,24 @@ public sealed class CovarianceResult : Result<string>
     internal CovarianceResult(CovarianceMethod method, MeterHistory history, PlantFit fit)
     {
         (Method, variables, Converged) = (method, history.Names, fit.Converged);
-        fit.Unknowns.ShrinkCorrelations(fit.Values, floor: 0).ForEach(a => fit.Statuses[a] = CovarianceStatus.Constrained);
-        CovarianceEntry[] all = [.. fit.Unknowns.Places.Select((place, a) =>
-            new CovarianceEntry(variables[place.I], variables[place.J], fit.Values[a], fit.Errors[a], fit.Statuses[a]))];
+        fit.Unknowns.ShrinkCorrelations(fit.Values, floor: 0)
+            .ForEach(a => fit.Statuses[a] = CovarianceStatus.Constrained);
+        CovarianceEntry[] all = [.. fit.Unknowns.Places.Select((place, a) => new CovarianceEntry(
+            variables[place.I], variables[place.J], fit.Values[a], fit.Errors[a], fit.Statuses[a]))];
         Array.ForEach(all, entry => byTags[(entry.First, entry.Second)] = byTags[(entry.Second, entry.First)] = entry);
         Entries = [.. all.Where((_, a) => a >= variables.Count || history.HasColumn[a])];
-        Undetermined = [.. Entries.Where(entry => entry.IsVariance && double.IsNaN(entry.Value)).Select(entry => entry.Name)];
+        Undetermined =
+            [.. Entries.Where(entry => entry.IsVariance && double.IsNaN(entry.Value)).Select(entry => entry.Name)];
         Sums = [.. fit.Sums];
 
         double[] usable = [.. all.Select(entry => entry.IsVariance ? Math.Max(entry.Value, entry.Sigma) : entry.Value)];
         string[] eased = [.. fit.Unknowns.ShrinkCorrelations(usable, LeastEigenvalue).Select(a => all[a].Name)];
         Meters = [.. variables.Index().Where(tag => history.HasColumn[tag.Index])
             .Select(tag => new Meter(tag.Item, double.NaN, Math.Sqrt(usable[tag.Index])))];
-        Correlations = [.. fit.Unknowns.Places.Index().Skip(variables.Count)
-            .Select(x => new Correlation(
-                all[x.Index].First, all[x.Index].Second, usable[x.Index] / Math.Sqrt(usable[x.Item.I] * usable[x.Item.J])))
+        Correlations = [.. history.Pairs.Zip(usable[variables.Count..], (pair, covariance) => new Correlation(
+                variables[pair.First],
+                variables[pair.Second],
+                covariance / Math.Sqrt(usable[pair.First] * usable[pair.Second])))
             .Where(pair => double.IsFinite(pair.Coefficient))];
 
         (Deedle.Indices.IIndex<int> rows, double[] byRow) = (history.Rows, fit.Weights);
@@ -92,7 +95,7 @@ public sealed class CovarianceResult : Result<string>
 
     /// <summary>A variance, or the covariance of a named pair, with its standard error.</summary>
     public CovarianceEntry Entry(string first, string second) => byTags.GetValueOrDefault((Known(first), Known(second)))
-        ?? throw new InputException($"'{first}' and '{second}' were not named as correlated, so their covariance was not estimated.");
+        ?? throw new InputException($"'{first}' and '{second}' were not named as a correlated pair.");
 
     /// <summary>The standard deviation of a meter's readings, √variance; NaN where it is not determined.</summary>
     public double SigmaOf(string tag) => Math.Sqrt(this[tag].Value);
@@ -107,7 +110,8 @@ public sealed class CovarianceResult : Result<string>
     /// </summary>
     public IReadOnlyList<Meter> ApplyTo(IEnumerable<Meter> meters)
     {
-        Dictionary<string, double> sigmas = Meters.Where(meter => meter.Sigma > 0).ToDictionary(meter => meter.Tag, meter => meter.Sigma);
+        Dictionary<string, double> sigmas =
+            Meters.Where(meter => meter.Sigma > 0).ToDictionary(meter => meter.Tag, meter => meter.Sigma);
         return [.. meters.Select(meter => sigmas.TryGetValue(meter.Tag, out double sigma) && !KeepsSigma(meter)
             ? meter with { Sigma = sigma, RelativeSigma = null }
             : meter)];
@@ -123,8 +127,9 @@ public sealed class CovarianceResult : Result<string>
             .Add("value", Entries.Select(entry => entry.Value))
             .Add("sigma", Entries.Select(entry => entry.Sigma))
             .Add("reading_sigma", Entries.Select(entry => entry.IsVariance ? Math.Sqrt(entry.Value) : double.NaN));
+        double Coefficient(CovarianceEntry pair) => pair.Value / (SigmaOf(pair.First) * SigmaOf(pair.Second));
         if (Entries.Any(entry => !entry.IsVariance))
-            frame.Add("correlation", Entries.Select(x => x.IsVariance ? double.NaN : x.Value / (SigmaOf(x.First) * SigmaOf(x.Second))));
+            frame.Add("correlation", Entries.Select(entry => entry.IsVariance ? double.NaN : Coefficient(entry)));
         return frame.Add("status", Entries.Select(entry => CovarianceWording.Of(entry.Status))).Build();
     }
 
@@ -132,7 +137,8 @@ public sealed class CovarianceResult : Result<string>
     {
         CovarianceEntry entry = this[meter.Tag];
         double own = meter.SigmaAt(meter.Value);
-        return (meter.RelativeSigma ?? meter.Sigma) == 0 || (entry.IsFaint && own * own <= entry.Value + entry.HalfWidth);
+        return (meter.RelativeSigma ?? meter.Sigma) == 0
+            || (entry.IsFaint && own * own <= entry.Value + entry.HalfWidth);
     }
 
     private string Known(string tag) => byTags.ContainsKey((tag, tag))

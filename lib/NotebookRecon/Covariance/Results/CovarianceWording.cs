@@ -69,7 +69,7 @@ internal sealed class CovarianceWording(CovarianceResult result, double[] weight
         if (Named(entry => entry.Status == CovarianceStatus.TooFewRows) is { Length: > 0 } sparse)
             yield return $"Too few rows are usable around {sparse}.";
         if (result.Undetermined.Count > 0)
-            yield return "For reconciling, a meter with no estimate keeps the sigma you give it, or else is unmeasured.";
+            yield return "For reconciling, a meter with no estimate keeps any sigma you give it, or is unmeasured.";
     }
 
     private string Named(Func<CovarianceEntry, bool> holds) =>
