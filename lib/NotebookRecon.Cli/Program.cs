@@ -17,9 +17,11 @@ internal static class Program
             new VersionOption(),
             new RunCommand(),
             new NewCommand(),
+            new ReconcileCommand(),
             new KernelCommand(),
         };
         ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments);
+        (parsed.CommandResult.Command as ReconcileCommand)?.Expand();
         if (parsed.Action is ParseErrorAction)
         {
             foreach (ParseError mistake in parsed.Errors)

@@ -1,0 +1,51 @@
+namespace NotebookRecon.Cli;
+
+/// <summary>What a reconciliation came to, for a scheduler.</summary>
+internal enum Status
+{
+    Consistent,
+    Faults,
+    Unchecked,
+    Incomplete,
+}
+
+/// <summary>A reconciliation's outcome, ready for the terminal, a page or a file of tables.</summary>
+/// <param name="Status">The outcome in a word.</param>
+/// <param name="Verdict">The outcome in words.</param>
+/// <param name="Notes">Every note of the readers and of the results.</param>
+/// <param name="Tables">The tables of a file; the estimates come first, since CSV holds no other.</param>
+internal sealed record Report(Status Status, string Verdict, IReadOnlyList<string> Notes, IReadOnlyList<OutputTable> Tables)
+{
+    /// <summary>The tables that a person reads.</summary>
+    public IReadOnlyList<TableView> Views { get; init; } = [];
+
+    /// <summary>Draws the charts of a page.</summary>
+    public Func<IEnumerable<object>> Charts { get; init; } = () => [];
+
+    /// <summary>The files and the method.</summary>
+    public string Origin { get; init; } = "";
+
+    public static TableView View(OutputTable table, string? caption = null, int mostRows = int.MaxValue) =>
+        new([.. table.Columns.Select(column => column.Name)], table.RowCount, (row, column) => table.Columns[column].Cells[row])
+        {
+            Caption = caption ?? table.Name,
+            MostRows = mostRows,
+        };
+
+    public void Print(TextWriter output, bool withTables)
+    {
+        foreach (TableView view in withTables ? Views : [])
+            output.WriteLine($"{view}\n");
+        output.WriteLine(Verdict);
+        foreach (string note in Notes)
+            output.WriteLine($"Note: {note}");
+    }
+
+    public string ToHtml() => Page.Report(
+        "Reconciliation",
+        [
+            new Snippet(Markup.Aside(Origin) + Markup.Verdict(Verdict) + string.Concat(Notes.Select(note => Markup.Aside("Note: " + note))), Verdict),
+            .. Charts(),
+            .. Views,
+        ]);
+}

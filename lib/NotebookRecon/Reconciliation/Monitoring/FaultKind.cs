@@ -1,0 +1,29 @@
+namespace NotebookRecon;
+
+/// <summary>How a meter, or a unit, went wrong.</summary>
+public enum FaultKind
+{
+    /// <summary>The meter reads a constant amount too high or too low.</summary>
+    Bias,
+
+    /// <summary>The meter's error grows steadily from zero.</summary>
+    Drift,
+
+    /// <summary>The meter's error is a constant share of the true value, as with a wrong range or density.</summary>
+    Scale,
+
+    /// <summary>The meter reads the negative of the true value.</summary>
+    SignFlip,
+
+    /// <summary>The meter repeats one reading exactly, for longer than its other readings make plausible.</summary>
+    Frozen,
+
+    /// <summary>The meter reads zero, while the balances show a flow.</summary>
+    Dead,
+
+    /// <summary>The meter is wrong in a way that fits none of the other kinds.</summary>
+    Irregular,
+
+    /// <summary>A unit loses material that no stream accounts for or, with a negative size, gains it.</summary>
+    Leak,
+}
