@@ -91,13 +91,18 @@ public sealed class PaperCovarianceTests
 
     [Theory]
     [InlineData(-9999)]
+    [InlineData(1e5)]
     [InlineData(1e6)]
+    [InlineData(1e7)]
     public void Hampel_withstands_one_enormous_reading(double reading)
     {
-        CovarianceResult noise = TwelveStreamPlant
-            .Simulate(1, firstRow: new Dictionary<string, double> { ["F4"] = reading })
-            .Estimate(CovarianceMethod.Hampel());
-        Assert.All(noise.Entries, entry => NoiseHistories.AssertNear(NoiseHistories.Truth(entry), entry));
+        foreach ((int seed, string tag) in TwelveStreamPlant.Model.Variables.Index())
+        {
+            CovarianceResult noise = TwelveStreamPlant
+                .Simulate(seed, firstRow: new Dictionary<string, double> { [tag] = reading })
+                .Estimate(CovarianceMethod.Hampel());
+            Assert.All(noise.Entries, entry => NoiseHistories.AssertNear(NoiseHistories.Truth(entry), entry));
+        }
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using NotebookRecon.Cli;
@@ -8,26 +7,6 @@ namespace NotebookRecon.Tests;
 /// <summary>Each C# block of the README and the manual is a whole program, run from the repository's root.</summary>
 public sealed class ManualTests
 {
-    private const string ImplicitUsings = """
-        global using System;
-        global using System.Collections.Generic;
-        global using System.IO;
-        global using System.Linq;
-        global using System.Threading;
-        global using System.Threading.Tasks;
-        """;
-
-    private static readonly string[] Library =
-        [.. Template.LibraryFiles().Append(Path.Combine(AppContext.BaseDirectory, "FSharp.Core.dll"))
-            .Where(IsAssembly)];
-
-    private static readonly MetadataReference[] References =
-    [
-        .. Directory.GetFiles(RuntimeEnvironment.GetRuntimeDirectory(), "System.*").Where(IsAssembly)
-            .Concat([Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "netstandard.dll"), .. Library])
-            .Select(path => MetadataReference.CreateFromFile(path)),
-    ];
-
     public static TheoryData<string, int> Examples
     {
         get
@@ -50,21 +29,15 @@ public sealed class ManualTests
     {
         using var folder = new ScratchFolder();
         string program = folder.PathOf("Example.dll"), code = Blocks(Checkout.PathOf(page))[number - 1];
-        var compilation = CSharpCompilation.Create(
-            "Example",
-            [CSharpSyntaxTree.ParseText(ImplicitUsings), CSharpSyntaxTree.ParseText(code)],
-            References,
-            new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable));
+        CSharpCompilation compilation =
+            Compiler.Create([CSharpSyntaxTree.ParseText(code)], Compiler.Library, OutputKind.ConsoleApplication);
 
         Assert.Empty(compilation.Emit(program).Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error));
-        foreach (string file in Library)
+        foreach (string file in Compiler.Library)
             File.Copy(file, folder.PathOf(Path.GetFileName(file)));
         string runtime = Path.ChangeExtension(typeof(ManualTests).Assembly.Location, "runtimeconfig.json");
         (await Tool.DotnetAsync(Checkout.Root, "exec", "--runtimeconfig", runtime, program)).Succeeded();
     }
 
     private static string[] Blocks(string path) => [.. Notebook.CSharpBlocks(File.ReadAllText(path))];
-
-    private static bool IsAssembly(string path) =>
-        Path.GetExtension(path) == ".dll" && !path.EndsWith(".Native.dll", StringComparison.Ordinal);
 }

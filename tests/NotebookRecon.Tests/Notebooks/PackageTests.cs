@@ -53,7 +53,7 @@ public sealed class PackageTests(LocalFeed feed) : IClassFixture<LocalFeed>
         Assert.Equal(names.Length, Directory.GetFiles(feed.Feed, "*.nupkg").Length);
         Assert.All(names, name =>
         {
-            Assert.Equal(File.Exists(Checkout.PathOf("README.md")), Files(name, "nupkg").Contains("README.md"));
+            Assert.Contains("README.md", Files(name, "nupkg"));
             Assert.Contains($"{name}.xml", Files(name, "nupkg"));
             Assert.Contains($"{name}.pdb", Files(name, "snupkg"));
         });

@@ -33,7 +33,7 @@ internal sealed class MeterHistory
                 $"Its columns are {Phrase.List(frame.ColumnKeys, 5)}.");
         }
 
-        MeterColumn?[] read = InParallel.Map(Names.Length, j => HasColumn[j] ? Read(Names[j]) : null);
+        MeterColumn?[] read = Workers.Map(Names.Length, j => HasColumn[j] ? Read(Names[j]) : null);
         Columns =
             Array.ConvertAll(read, column => column is { IsConstant: false, Count: >= FewestRows } ? column : null);
         string[] strangers = [.. frame.ColumnKeys.Where(tag => !balances.Columns.ContainsKey(tag))];

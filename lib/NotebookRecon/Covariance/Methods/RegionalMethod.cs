@@ -14,7 +14,7 @@ internal abstract class RegionalMethod : CovarianceMethod
         }
 
         var whole = new PlantFit(history);
-        var parts = InParallel.Map(regions.Length, r =>
+        var parts = Workers.Map(regions.Length, r =>
         {
             using var pool = new ColumnPool(history.RowCount);
             var region = new Region(plant, regions[r].Balances, regions[r].Core, pool);

@@ -9,6 +9,9 @@ internal sealed class ResidualScatter(ArraySegment<double>[] residuals)
     // Rows are taken in blocks that stay in the cache, and in batches whose sums do not depend on the threads.
     private const int Block = WeightedSums.Block, Batch = 64 * Block;
 
+    // In standard deviations of the residuals.
+    private const double LongestStep = 3;
+
     private readonly int size = residuals.Length, count = residuals[0].Count;
 
     /// <summary>The least weight among each row's coordinates, in the last pass.</summary>
@@ -24,7 +27,7 @@ internal sealed class ResidualScatter(ArraySegment<double>[] residuals)
     /// </summary>
     public Matrix<double> Reweighted(Loss loss, double fullWeight, CovarianceOptions options, out bool converged)
     {
-        double[] centre = InParallel.Map(size, p => Location.Median(residuals[p]));
+        double[] centre = Workers.Map(size, p => Location.Median(residuals[p]));
         Matrix<double> whitener = InverseRoot(Pass(centre, null, null, 0).Scatter);
         Matrix<double> identity = CreateMatrix.DenseIdentity<double>(size);
         converged = false;
@@ -33,9 +36,13 @@ internal sealed class ResidualScatter(ArraySegment<double>[] residuals)
             (double[] shift, Matrix<double> scatter) = Pass(centre, whitener.ToRowArrays(), loss, fullWeight);
             Matrix<double> correction = InverseRoot(scatter);
             whitener = correction * whitener;
-            Vectors.AddScaled(centre, 1, shift);
-            converged = (correction - identity).FrobeniusNorm() < options.Tolerance
-                && (whitener * CreateMatrix.DenseOfColumnArrays(shift)).FrobeniusNorm() < options.Tolerance;
+            double step = (whitener * CreateMatrix.DenseOfColumnArrays(shift)).FrobeniusNorm();
+
+            // While H is inflated, a huge reading in two balances keeps its weight in the second, and 20a would drag
+            // the centre out of reach of every sound row. Such a step waits for a better H.
+            if (step < LongestStep)
+                Vectors.AddScaled(centre, 1, shift);
+            converged = (correction - identity).FrobeniusNorm() < options.Tolerance && step < options.Tolerance;
         }
 
         Matrix<double> root = whitener.Inverse();
@@ -60,7 +67,7 @@ internal sealed class ResidualScatter(ArraySegment<double>[] residuals)
     private (double[] Shift, Matrix<double> Scatter) Pass(
         double[] centre, double[][]? whitener, Loss? loss, double fullWeight)
     {
-        WeightedSums[] batches = InParallel.Map((count + Batch - 1) / Batch, batch =>
+        WeightedSums[] batches = Workers.Map((count + Batch - 1) / Batch, batch =>
         {
             var sums = new WeightedSums(size);
             for (int first = batch * Batch; first < Math.Min(count, (batch + 1) * Batch); first += Block)

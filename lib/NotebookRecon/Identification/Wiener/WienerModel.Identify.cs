@@ -123,7 +123,7 @@ public sealed partial class WienerModel
 
         var fits = new (WienerResult, double)[problems.Length];
         int done = 0;
-        Workers.For(problems.Length, Environment.ProcessorCount, i =>
+        Workers.For(problems.Length, i =>
         {
             WienerResult fit = Solve(problems[i], method, new SplitMix(seed));
             fits[i] = (fit, CrossValidation.Rmse(problems[i], fit.Theta, options));

@@ -84,7 +84,7 @@ internal sealed class DiagnosisRun
         return (evidence, finder);
     }
 
-    private void EachPeriod(Action<int, Snapshot> work) => Parallel.For(0, chronology.Count, k =>
+    private void EachPeriod(Action<int, Snapshot> work) => Workers.For(chronology.Count, k =>
     {
         try
         {

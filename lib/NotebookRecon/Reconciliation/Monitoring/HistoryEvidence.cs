@@ -143,8 +143,10 @@ internal sealed class HistoryEvidence
 
     public void Refresh()
     {
-        Parallel.ForEach(stale, k =>
+        int[] changed = [.. stale];
+        Workers.For(changed.Length, i =>
         {
+            int k = changed[i];
             if (snapshots[k] is not { } snapshot || points[k] is not { } point)
                 return;
             PeriodEvidence period = periods[k] = new PeriodEvidence(snapshot, point, setAside[k]);

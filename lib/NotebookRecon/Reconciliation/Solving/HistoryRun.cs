@@ -54,7 +54,7 @@ internal sealed class HistoryRun
     {
         var periods = new ReconcileResult?[rows.Length];
         var errors = new Exception?[rows.Length];
-        Parallel.For(0, rows.Length, i =>
+        Workers.For(rows.Length, i =>
         {
             try
             {
