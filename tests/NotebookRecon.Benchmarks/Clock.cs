@@ -1,28 +1,34 @@
 using System.Diagnostics;
-using MathNet.Numerics.Statistics;
 
 namespace NotebookRecon.Benchmarks;
 
 /// <summary>Times a call in the same way as peers/timing.py.</summary>
 internal static class Clock
 {
-    /// <summary>The median time in seconds, over three seconds and at least five calls, after as long a warm-up.</summary>
-    public static double Median(Func<object> work)
-    {
-        Repeat(work);
-        return Repeat(work).Median();
-    }
+    private const int Rounds = 10, WarmUpRounds = 4;
+    private const double RoundSeconds = 0.5;
 
-    private static List<double> Repeat(Func<object> work)
+    /// <summary>
+    /// The seconds that one call takes in the fastest round. A round's mean includes garbage collection, and the
+    /// fastest round is the one least disturbed by other programs.
+    /// </summary>
+    public static double Time(Func<object> work) => Time(() => 0, _ => work());
+
+    /// <summary>The same for a call whose input is made afresh each time, off the clock.</summary>
+    public static double Time<T>(Func<T> prepare, Func<T, object> work) =>
+        Enumerable.Range(0, WarmUpRounds + Rounds).Select(_ => Round(prepare, work)).ToArray()[WarmUpRounds..].Min();
+
+    private static double Round<T>(Func<T> prepare, Func<T, object> work)
     {
-        List<double> times = [];
-        for (var total = Stopwatch.StartNew(); times.Count < 5 || total.Elapsed.TotalSeconds < 3;)
+        (var round, var timed, int calls) = (Stopwatch.StartNew(), new Stopwatch(), 0);
+        for (; calls < 3 || round.Elapsed.TotalSeconds < RoundSeconds; calls++)
         {
-            long start = Stopwatch.GetTimestamp();
-            GC.KeepAlive(work());
-            times.Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
+            T input = prepare();
+            timed.Start();
+            GC.KeepAlive(work(input));
+            timed.Stop();
         }
 
-        return times;
+        return timed.Elapsed.TotalSeconds / calls;
     }
 }

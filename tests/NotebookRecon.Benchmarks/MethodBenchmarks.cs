@@ -21,7 +21,7 @@ internal static class MethodBenchmarks
         double gap = numpy.Answer("states").Zip(Filter(FilterMethod.Ekf()), (a, b) => a - b).Select((d, i) => d / noises[i % 5]).RootMeanSquare();
         if (!(gap < 0.2))
             throw new BenchmarkException($"The two extended Kalman filters differ by {gap:G3} sigmas.");
-        double ours = Clock.Median(() => Filter(FilterMethod.Select()));
+        double ours = Clock.Time(() => Filter(FilterMethod.Select()));
         yield return Row.Faster("One step of the reactor's filter, with selection", ours / Steps, "NumPy EKF", theirs / Steps, 10);
 
         double[][] RowsOf(IEnumerable<string> names) => [.. history.RowKeys.Select(k => names.Select(name => (double)history[name, k]).ToArray())];
@@ -54,7 +54,7 @@ internal static class MethodBenchmarks
         pyswarms.Agree("median", [Enumerable.Range(0, 21).Select(seed => Identify(WienerMethod.Zhang(), seed).Cost).Median()], 0.1 * best.Cost);
 
         int seeds = 0;
-        double paper = Clock.Median(() => Identify(WienerMethod.Zhang(), seeds++)), whole = Clock.Median(() => Identify(null, seeds++));
+        double paper = Clock.Time(() => Identify(WienerMethod.Zhang(), seeds++)), whole = Clock.Time(() => Identify(null, seeds++));
         yield return Row.Faster("The paper's swarm: 20 particles, 100 iterations, 500 samples", paper, "PySwarms", theirs, 10);
         yield return Row.Faster("The whole default `Identify`, with standard errors", whole, "PySwarms", theirs, 4);
 
@@ -76,7 +76,7 @@ internal static class MethodBenchmarks
 
         CovarianceResult noise = Estimate();
         numpy.Agree("entries", [.. plant.Variables.Select(tag => noise[tag, tag]), .. TwelveStreamPlant.Correlated.Select(pair => noise[pair.First, pair.Second])], 0.01);
-        yield return Row.Faster("Hampel covariance, 100,000 rows of 12 streams", Clock.Median(Estimate), "NumPy", theirs, 3);
+        yield return Row.Faster("Hampel covariance, 100,000 rows of 12 streams", Clock.Time(Estimate), "NumPy", theirs, 3);
 
         CovarianceResult Estimate() => plant.EstimateCovariance(history, CovarianceMethod.Hampel(), TwelveStreamPlant.Correlated);
     }

@@ -3,7 +3,9 @@ namespace NotebookRecon;
 /// <summary>How a dynamic model is carried from one time to the next, in filtering and in simulation.</summary>
 public sealed record FilterOptions
 {
-    /// <summary>The error allowed in one integration step, relative to each state's size; 1e-12 to 0.01.</summary>
+    /// <summary>
+    /// The error allowed in one integration step, as a share of |x| + 1000·<see cref="State.Noise"/>; 1e-12 to 0.01.
+    /// </summary>
     public double Tolerance { get; init; } = 1e-6;
 
     /// <summary>

@@ -27,7 +27,8 @@ internal static class StreamTable
         Schema.Check(table);
         RawColumn[] columns = [.. Schema.Required.Select(keys => table.Find(keys)!)];
         string[] streams = columns[0].UniqueNames("stream");
-        (string?[] from, string?[] to) = (Ends(columns[1]), Ends(columns[2]));
+        HashSet<string> sources = [], sinks = [];
+        (string?[] from, string?[] to) = (Ends(columns[1], sources), Ends(columns[2], sinks));
         var connections = new Connection[streams.Length];
         for (int i = 0; i < connections.Length; i++)
         {
@@ -36,7 +37,7 @@ internal static class StreamTable
                 : throw columns[0].CellError(i, "neither leaves nor enters a unit. Give it an end, or remove the row.");
         }
 
-        CheckSpelling(columns[1], from, columns[2], to);
+        CheckSpelling(sources, sinks, unit => sources.Contains(unit) ? (columns[1], from) : (columns[2], to));
         return new FileNotes(table.Notes()).AttachTo(connections.AsReadOnly());
     }
 
@@ -67,29 +68,35 @@ internal static class StreamTable
         return hasSeparator && !hasRelation;
     }
 
-    private static string?[] Ends(RawColumn column)
+    // A unit stands in many rows, so each name is checked and stored once, in the set that is given.
+    private static string?[] Ends(RawColumn column, HashSet<string> known)
     {
-        string?[] units = column.Names();
-        IReadOnlyList<string> extra = column.Table.Options.GapWords;
+        var byText = known.GetAlternateLookup<ReadOnlySpan<char>>();
+        string?[] units = new string?[column.Count];
         for (int i = 0; i < units.Length; i++)
         {
-            if (units[i] is "#N/A" or "#REF!" or "#VALUE!" or "#NAME?")
-                throw column.CellError(i, "is a spreadsheet's error. Name the unit, or leave the cell empty.");
-            if (Outside.Contains(units[i])
-                || (extra.Count > 0 && extra.Contains(units[i], StringComparer.OrdinalIgnoreCase)))
-            {
-                column.Table.Note($"'{units[i]}' in column '{column.Name}' was read as the outside world.");
-                units[i] = null;
-            }
+            if (!column[i].IsEmpty && !byText.TryGetValue(column[i], out units[i]) && UnitAt(column, i) is { } unit)
+                known.Add(units[i] = unit);
         }
 
         return units;
     }
 
-    // MIXER beside Mixer would be a second unit, and a dead end whose balance forces its streams to zero.
-    private static void CheckSpelling(RawColumn fromColumn, string?[] from, RawColumn toColumn, string?[] to)
+    private static string? UnitAt(RawColumn column, int i)
     {
-        HashSet<string> sources = [.. from.OfType<string>()], sinks = [.. to.OfType<string>()];
+        string? unit = column.NameAt(i);
+        if (unit is "#N/A" or "#REF!" or "#VALUE!" or "#NAME?")
+            throw column.CellError(i, "is a spreadsheet's error. Name the unit, or leave the cell empty.");
+        if (!Outside.Contains(unit) && !column.Table.Options.GapWords.Contains(unit, StringComparer.OrdinalIgnoreCase))
+            return unit;
+        column.Table.Note($"'{unit}' in column '{column.Name}' was read as the outside world.");
+        return null;
+    }
+
+    // MIXER beside Mixer would be a second unit, and a dead end whose balance forces its streams to zero.
+    private static void CheckSpelling(
+        HashSet<string> sources, HashSet<string> sinks, Func<string, (RawColumn, string?[])> columnWith)
+    {
         string[] deadEnds =
             [.. sources.Where(unit => !sinks.Contains(unit)), .. sinks.Where(u => !sources.Contains(u))];
         if (deadEnds.Length == 0)
@@ -100,7 +107,7 @@ internal static class StreamTable
         {
             if (suspects[Fold(unit)].FirstOrDefault(deadEnd => deadEnd != unit) is not { } odd)
                 continue;
-            (RawColumn column, string?[] names) = sources.Contains(odd) ? (fromColumn, from) : (toColumn, to);
+            (RawColumn column, string?[] names) = columnWith(odd);
             throw column.CellError(
                 Array.IndexOf(names, odd),
                 $"is a dead end, and is spelt almost like '{unit}'. Spell each unit one way.");

@@ -31,7 +31,8 @@ def jacobian(x, u):
     return np.array([
         [0, 0, 0, 0, 0],
         [-40 * (0.5 - ca) / v**2, -40 / v - k, -by_t, 0, 0],
-        [(UA * (t - tc) / HEAT - 40 * (530 - t)) / v**2, 30000 * k / HEAT, (30000 * by_t - UA / v) / HEAT - 40 / v, UA / v / HEAT, 0],
+        [(UA * (t - tc) / HEAT - 40 * (530 - t)) / v**2, 30000 * k / HEAT,
+         (30000 * by_t - UA / v) / HEAT - 40 / v, UA / v / HEAT, 0],
         [0, 0, UA / JACKET, -u[2] / 3.85 - UA / JACKET, 0],
         [k * ca, k * v, by_t * v, 0, 0],
     ])

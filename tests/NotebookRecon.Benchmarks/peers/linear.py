@@ -10,7 +10,8 @@ source, sink, y, sigma = given("streams")
 def reconcile():
     streams, leaves, enters = np.arange(len(y)), source >= 0, sink >= 0
     signs = np.r_[np.ones(enters.sum()), -np.ones(leaves.sum())]
-    a = sparse.csc_matrix((signs, (np.r_[sink[enters], source[leaves]].astype(int), np.r_[streams[enters], streams[leaves]])))
+    units = np.r_[sink[enters], source[leaves]].astype(int)
+    a = sparse.csc_matrix((signs, (units, np.r_[streams[enters], streams[leaves]])))
     h = (a @ sparse.diags(sigma**2) @ a.T).tocsc()
     factor = splu(h, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     r = a @ y

@@ -1,5 +1,4 @@
 """What every peer shares: its inputs, its answers, and the same clock as Clock.cs."""
-import statistics
 import time
 
 import numpy as np
@@ -14,12 +13,16 @@ def answer(**arrays):
         np.savetxt(name + ".out", np.ravel(values))
 
 
-def timed(work):
-    """Records the median time over three seconds and at least five calls, after a warm-up; returns the result."""
-    result, times = work(), []
-    while len(times) < 5 or sum(times) < 3:
-        start = time.perf_counter()
+def mean_of_round(work):
+    start, calls = time.perf_counter(), 0
+    while calls < 3 or time.perf_counter() - start < 0.5:
         work()
-        times.append(time.perf_counter() - start)
-    answer(seconds=statistics.median(times))
+        calls += 1
+    return (time.perf_counter() - start) / calls
+
+
+def timed(work):
+    """Records the time of one call in the fastest of ten rounds, after a warm-up, and returns the result."""
+    result = work()
+    answer(seconds=min(mean_of_round(work) for _ in range(10)))
     return result

@@ -19,7 +19,9 @@ internal sealed class Integrator
         (this.states, this.tolerance) = (states, tolerance);
         rates = new Lineariser(model.Rates, states, model.Inputs.Length);
         step = new ExponentialStep(rates, states.Length);
-        negligible = [.. states.Select(state => Math.Max(1e-6 * state.Typical, state.Noise))];
+
+        // At the default tolerance a step may err by a thousandth of the noise that the row adds anyway.
+        negligible = [.. states.Select(state => Math.Max(1e-6 * state.Typical, 1000 * state.Noise))];
         (local, product) = (new double[states.Length * states.Length], new double[states.Length * states.Length]);
     }
 

@@ -9,7 +9,9 @@ namespace NotebookRecon;
 internal sealed class PhiFunctions(int size)
 {
     private const int Orders = 5, LastTerm = 12;
-    private const double LargestNorm = 0.25;
+
+    // The first term that the series then leaves out is 0.5¹³/13!, or 2e-14.
+    private const double LargestNorm = 0.5;
 
     private static readonly double[] InverseFactorial =
         [.. Enumerable.Range(0, LastTerm + 1).Select(k => 1 / MathNet.Numerics.SpecialFunctions.Factorial(k))];

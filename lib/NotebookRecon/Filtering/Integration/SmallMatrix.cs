@@ -28,23 +28,25 @@ internal static class SmallMatrix
         }
 
         // Two vectors of columns at a time. At the end of a row they overlap, which beats a scalar remainder.
+        // The sizes above keep every index in range.
         ref double first = ref MemoryMarshal.GetReference(right);
+        ref double target = ref MemoryMarshal.GetReference(product[..(rows * columns)]);
         for (int j = 0; j < columns; j += 2 * width)
         {
-            int near = Math.Min(j, columns - width), far = Math.Min(j + width, columns - width);
-            for (int i = 0; i < rows; i++)
+            nuint near = (nuint)Math.Min(j, columns - width), far = (nuint)Math.Min(j + width, columns - width);
+            ref double factor = ref MemoryMarshal.GetReference(left);
+            for (nuint row = 0; row < (nuint)(rows * columns); row += (nuint)columns)
             {
                 Vector<double> nearSum = Vector<double>.Zero, farSum = Vector<double>.Zero;
-                nuint offset = 0;
-                foreach (double factor in left.Slice(i * inner, inner))
+                for (nuint at = 0; at < (nuint)(inner * columns); at += (nuint)columns)
                 {
-                    nearSum += factor * Vector.LoadUnsafe(ref first, offset + (nuint)near);
-                    farSum += factor * Vector.LoadUnsafe(ref first, offset + (nuint)far);
-                    offset += (nuint)columns;
+                    nearSum += factor * Vector.LoadUnsafe(ref first, at + near);
+                    farSum += factor * Vector.LoadUnsafe(ref first, at + far);
+                    factor = ref Unsafe.Add(ref factor, 1);
                 }
 
-                nearSum.CopyTo(product[(i * columns + near)..]);
-                farSum.CopyTo(product[(i * columns + far)..]);
+                nearSum.StoreUnsafe(ref target, row + near);
+                farSum.StoreUnsafe(ref target, row + far);
             }
         }
     }

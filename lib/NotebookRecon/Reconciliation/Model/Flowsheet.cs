@@ -30,8 +30,11 @@ internal sealed record Flowsheet
 
         void AddEnd(string? unit, int sign)
         {
-            if (!string.IsNullOrWhiteSpace(unit))
-                ends.Add(Units.TryAdd(unit, Units.Count) ? Units.Count - 1 : Units[unit], sign);
+            if (string.IsNullOrWhiteSpace(unit))
+                return;
+            if (!Units.TryGetValue(unit, out int number))
+                Units.Add(unit, number = Units.Count);
+            ends.Add(number, sign);
         }
     }
 

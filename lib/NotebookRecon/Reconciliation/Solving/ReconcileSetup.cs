@@ -20,11 +20,15 @@ internal sealed class ReconcileSetup
 
         Meter?[] own = new Meter?[Balances.Names.Length];
         List<Meter> strays = [];
+        int column = -1;
         foreach (Meter meter in meters)
         {
             if (meter.Problem() is { } problem)
                 throw new InputException(problem);
-            if (!Balances.Columns.TryGetValue(meter.Tag, out int column))
+
+            // Meters often come in the model's order, and in a large plant each lookup misses the cache.
+            bool isNext = ++column < own.Length && Balances.Names[column] == meter.Tag;
+            if (!isNext && !Balances.Columns.TryGetValue(meter.Tag, out column))
                 strays.Add(meter);
             else
                 own[column] = own[column] is null ? meter : throw Duplicate(meter);
@@ -41,10 +45,10 @@ internal sealed class ReconcileSetup
         Upper = Array.ConvertAll(Meters, meter => meter?.Upper ?? double.PositiveInfinity);
         Softness = Array.Exists(meters, meter => meter.Softness > 0) ? Array.ConvertAll(Meters, meter => meter?.Softness ?? 0) : null;
         IsLeak = new bool[Names.Length];
-        Array.ForEach(Balances.Leaks, column => IsLeak[column] = true);
+        Array.ForEach(Balances.Leaks, leak => IsLeak[leak] = true);
         Correlations = options.Correlations.Count == 0 ? null : new CorrelatedErrors(options.Correlations, this);
         notes = new(() => [.. model.FileNotes, .. fileNotes, .. Table.NotesOf(options.Correlations), .. DescribeModel()]);
-        byName = new(() => [.. Enumerable.Range(0, Names.Length).OrderBy(column => Names[column], StringComparer.Ordinal)]);
+        byName = new(() => [.. Enumerable.Range(0, Names.Length).OrderBy(j => Names[j], StringComparer.Ordinal)]);
     }
 
     /// <summary>The model, with any components that the meters' tags implied.</summary>

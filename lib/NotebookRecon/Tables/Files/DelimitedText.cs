@@ -22,7 +22,7 @@ internal static partial class DelimitedText
         char separator = options.Separator ?? (declared.Success ? declared.Groups[1].Value[0] : Detect(text));
 
         var grid = new Grid(path) { Separator = separator, EndsMidLine = !text.EndsWith('\n') };
-        grid.CheckSize(text.AsSpan().Count(separator));
+        grid.Reserve(text.Length, text.AsSpan().Count(separator), text.AsSpan().Count('\n'));
         foreach ((int line, string[] cells) in Rows(text, separator, path))
         {
             foreach (string cell in cells)

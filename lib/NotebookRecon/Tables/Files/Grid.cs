@@ -80,6 +80,16 @@ internal sealed class Grid(string source)
         }
     }
 
+    /// <summary>Makes room at once, which for a large file is far cheaper than growing.</summary>
+    public void Reserve(int characters, int separators, int rows)
+    {
+        CheckSize(separators);
+        rows = Math.Min(rows, characters / 8) + 2;
+        text.Capacity = characters;
+        cellStarts.Capacity = kinds.Capacity = separators + rows;
+        rowStarts.Capacity = lines.Capacity = rows;
+    }
+
     public void Add(ReadOnlySpan<char> cell, CellKind kind = CellKind.Plain)
     {
         while (!cell.IsEmpty && IsPadding(cell[0]))

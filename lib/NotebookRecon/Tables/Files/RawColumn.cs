@@ -57,14 +57,17 @@ internal sealed class RawColumn(RawTable table, string name, int index, int[] ro
         return texts;
     }
 
-    /// <summary>The cells as tags or names of units, with null for an empty one.</summary>
-    public string?[] Names()
+    /// <summary>A cell as a tag or the name of a unit; null if it is empty.</summary>
+    public string? NameAt(int i)
     {
         IsText = true;
-        string?[] names = Texts();
-        int broken = Array.FindIndex(names, text => text is not null && text.Contains('\n'));
-        return broken < 0 ? names : throw CellError(broken, "runs over several lines. Look for a stray quote.");
+        ReadOnlySpan<char> cell = this[i];
+        if (cell.Contains('\n'))
+            throw CellError(i, "runs over several lines. Look for a stray quote.");
+        return cell.IsEmpty ? null : cell.ToString();
     }
+
+    public string?[] Names() => [.. Enumerable.Range(0, Count).Select(NameAt)];
 
     /// <summary>Names of which none may be empty.</summary>
     public string[] RequiredNames()
