@@ -28,8 +28,8 @@ public sealed class DynamicModel
     public static DynamicModel Parse(string text) => new(new TextEquations(EquationParser.Parse(text)));
 
     /// <summary>Reads a text file of the lines that <see cref="Parse"/> takes.</summary>
-    public static DynamicModel Read(string path) =>
-        new(new TextEquations(EquationParser.Parse(TextFile.Read(path), path)));
+    public static DynamicModel Read(string path, TableOptions? options = null) =>
+        new(new TextEquations(EquationParser.Parse(TextFile.Read(path, options), path)));
 
     /// <summary>Builds a model from code. Derivatives are then taken by central differences.</summary>
     /// <param name="rates">Each state's name, and dx/dt.</param>

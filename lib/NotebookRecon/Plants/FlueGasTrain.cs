@@ -14,7 +14,7 @@ public static class FlueGasTrain
 {
     private const double SlowestFan = 2200, FastestFan = 3000;
 
-    private static readonly double[] Truth = [1.05, 1.5, -0.0015, 1.7, 0.001, 4, 1.8, 0.004, 4, 1.72];
+    private static readonly double[] Thetas = [1.05, 1.5, -0.0015, 1.7, 0.001, 4, 1.8, 0.004, 4, 1.72];
 
     /// <summary>Eqs. 7, 10 and 13, with n in rpm, the valves in % open and gauge pressures in Pa.</summary>
     public static RegressionModel Model { get; } = RegressionModel.Parse("""
@@ -29,8 +29,8 @@ public static class FlueGasTrain
         [.. Enumerable.Range(1, 10).Select(i => new Parameter($"theta{i}", Start: i <= 4 ? 0 : 2))];
 
     /// <summary>The values of theta1 to theta10 that the simulation uses.</summary>
-    public static IReadOnlyDictionary<string, double> TrueValues { get; } =
-        PaperStart.Select(parameter => parameter.Name).Zip(Truth).ToDictionary().AsReadOnly();
+    public static IReadOnlyDictionary<string, double> Truth { get; } =
+        PaperStart.Select(parameter => parameter.Name).Zip(Thetas).ToDictionary().AsReadOnly();
 
     /// <summary>
     /// The standard deviations of the disturbances of p1, p2 − p3 and p3 − p4, in Pa, near the paper's Table 1.
@@ -55,7 +55,7 @@ public static class FlueGasTrain
         double[] p4 = Operate(random, samples, -450, -150, jitter: 15, digits: 0);
         double[] p3 = new double[samples], p2 = new double[samples], p1 = new double[samples];
 
-        static double Theta(int i) => Truth[i - 1];
+        static double Theta(int i) => Thetas[i - 1];
         double Disturb(double pressure, int output) => Math.Round(Normal.Sample(random, pressure, NoiseSigmas[output]));
         for (int k = 0; k < samples; k++)
         {

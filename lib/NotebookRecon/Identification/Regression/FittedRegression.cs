@@ -14,12 +14,12 @@ internal sealed class FittedRegression(CompiledRegression model, BlockEstimate[]
     {
         Parameter parameter = model.Parameters[place];
         if (Locate(place) is not var (block, j))
-            return new(parameter.Name, parameter.Start, 0) { IsAtBound = true };
+            return new(parameter.Name, parameter.Start, 0) { IsOnBound = true };
         double value = block.Theta[j], variance = block.Covariance[j, j];
         return new(parameter.Name, value, Math.Sqrt(block.Factor * variance))
         {
             IsIdentifiable = !double.IsNaN(variance),
-            IsAtBound = value == parameter.Lower || value == parameter.Upper,
+            IsOnBound = value == parameter.Lower || value == parameter.Upper,
         };
     }
 

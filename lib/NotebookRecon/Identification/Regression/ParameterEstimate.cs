@@ -15,5 +15,5 @@ public sealed record ParameterEstimate(string Name, double Value, double Sigma) 
     public bool IsIdentifiable { get; internal init; } = true;
 
     /// <summary>Whether the estimate lies on one of its bounds, as that of a fixed parameter does.</summary>
-    public bool IsAtBound { get; internal init; }
+    public bool IsOnBound { get; internal init; }
 }

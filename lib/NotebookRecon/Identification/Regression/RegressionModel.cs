@@ -22,7 +22,7 @@ public sealed class RegressionModel
 
     /// <summary>Reads equations from a text file.</summary>
     /// <exception cref="InputException">The file is missing, or is not a set of equations.</exception>
-    public static RegressionModel Read(string path) => new(TextFile.Read(path), path);
+    public static RegressionModel Read(string path, TableOptions? options = null) => new(TextFile.Read(path, options), path);
 
     /// <summary>Finds the θ within its bounds that minimises Σ ρ((y − g(u, θ))/σ) over all rows at once.</summary>
     /// <param name="data">A row per sample, and a column per input and output. Gaps are skipped.</param>
@@ -54,7 +54,7 @@ public sealed class RegressionModel
         RecursiveOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(data);
-        RecursiveEstimator estimator = CreateEstimator(parameters, method, options, data.ColumnKeys);
+        RecursiveEstimator estimator = StartEstimator(parameters, method, options, data.ColumnKeys);
         return RecursiveFitResult.Run(estimator, new SampleTable(estimator.Model, data));
     }
 
@@ -65,14 +65,14 @@ public sealed class RegressionModel
     /// The noise and the forgetting factor. A name that other lines read is an output only if the noise lists it.
     /// </param>
     /// <exception cref="InputException">The equations and the parameters do not match.</exception>
-    public RecursiveEstimator CreateEstimator(
+    public RecursiveEstimator StartEstimator(
         IEnumerable<Parameter> parameters, RecursiveMethod? method = null, RecursiveOptions? options = null) =>
-        CreateEstimator(parameters, method, options, []);
+        StartEstimator(parameters, method, options, []);
 
     /// <summary>The equations, one a line.</summary>
     public override string ToString() => string.Join(Environment.NewLine, equations.Lines.Select(line => line.Text));
 
-    private RecursiveEstimator CreateEstimator(
+    private RecursiveEstimator StartEstimator(
         IEnumerable<Parameter> parameters,
         RecursiveMethod? method,
         RecursiveOptions? options,

@@ -52,8 +52,8 @@ public abstract class RegressionResult : Result<string>
         get
         {
             string errors = Outputs is [var only]
-                ? Phrase.Number(Rms(only), 4)
-                : Phrase.List(Outputs.Select(output => $"{Phrase.Number(Rms(output), 4)} in {output}"));
+                ? Phrase.Number(Rmse(only), 4)
+                : Phrase.List(Outputs.Select(output => $"{Phrase.Number(Rmse(output), 4)} in {output}"));
             string lost = NamesWhere(parameter => !parameter.IsIdentifiable);
             return $"an RMS residual of {errors}{(lost.Length > 0 ? $"; the data cannot identify {lost}" : "")}.";
         }
@@ -72,7 +72,7 @@ public abstract class RegressionResult : Result<string>
         Fit.Correlation(Fit.Model.IndexOfParameter(first), Fit.Model.IndexOfParameter(second));
 
     /// <summary>√(mean of the squared <see cref="Residuals"/>) of an output, in its units.</summary>
-    public double Rms(string output)
+    public double Rmse(string output)
     {
         RegressionOutput named = OutputNamed(output);
         double[] residuals = ResidualsOf(named);
@@ -130,7 +130,7 @@ public abstract class RegressionResult : Result<string>
     {
         _ when Fit.Model.Parameters[place].Lower == Fit.Model.Parameters[place].Upper => "fixed",
         { IsIdentifiable: false } => "not identifiable",
-        { IsAtBound: true } => estimate.Value == Fit.Model.Parameters[place].Lower
+        { IsOnBound: true } => estimate.Value == Fit.Model.Parameters[place].Lower
             ? "at lower bound"
             : "at upper bound",
         _ => "estimated",
@@ -149,9 +149,9 @@ public abstract class RegressionResult : Result<string>
 
         if (NamesWhere(b => b.IsIdentifiable && double.IsNaN(b.Sigma)) is { Length: > 0 } unsure)
             yield return $"Too few readings are left over to estimate the noise, so there is no sigma for {unsure}.";
-        if (NamesWhere(b => b.IsAtBound && b.Sigma != 0) is { Length: > 0 } bounded)
+        if (NamesWhere(b => b.IsOnBound && b.Sigma != 0) is { Length: > 0 } bounded)
             yield return $"The fit rests on a bound of {bounded}; the sigmas are those of a fit without bounds.";
-        if (NamesWhere(b => !b.IsAtBound && b.Sigma > Math.Abs(b.Value)) is { Length: > 0 } vague)
+        if (NamesWhere(b => !b.IsOnBound && b.Sigma > Math.Abs(b.Value)) is { Length: > 0 } vague)
             yield return $"The data do not settle even the sign of {vague}: sigma exceeds the value.";
 
         string pairs = Phrase.List(

@@ -39,7 +39,7 @@ public sealed class WienerResult : Result<string>
     public double Rmse => Math.Sqrt(Cost / problem.TotalWeight);
 
     /// <summary>The estimated standard deviation of the noise: the RMSE, corrected for the parameters fitted.</summary>
-    public double Noise => Errors.Noise;
+    public double NoiseSigma => Errors.Noise;
 
     /// <summary>The flight of the swarm that led to the model, before any polish.</summary>
     public SwarmResult Search { get; }

@@ -42,7 +42,7 @@ public class BatchFitTests
         BatchFitResult held = Line.Fit(Noisy, [new("a", 0), new("b", 1.5) { Lower = 1.5, Upper = 1.5 }]);
 
         Assert.Equal(
-            (1.5, true, Termination.Converged), (bounded["b"].Value, bounded["b"].IsAtBound, bounded.Termination));
+            (1.5, true, Termination.Converged), (bounded["b"].Value, bounded["b"].IsOnBound, bounded.Termination));
         AssertNear(rest.Mean(), bounded["a"].Value, 1e-9);
         Assert.Contains("at upper bound", bounded.ToString());
         AssertNear(rest.StandardDeviation() / Math.Sqrt(40), held["a"].Sigma, 1e-9);
@@ -55,9 +55,9 @@ public class BatchFitTests
         Parameter[] held = [new("a", 3) { Lower = 3, Upper = 3 }, new("b", 2) { Lower = 2, Upper = 2 }];
         double rms = Noisy.Numbers("y").Zip(Noisy.Numbers("x"), (y, x) => y - 3 - 2 * x).RootMeanSquare();
 
-        AssertNear(rms, Line.Fit(Noisy, held, new() { Loss = Loss.Tukey() }).Rms("y"), 1e-12);
-        AssertNear(rms, Line.FitRecursive(Noisy, held, RecursiveMethod.Refitting(16)).Rms("y"), 1e-12);
-        AssertNear(rms, Line.FitRecursive(Noisy, held, RecursiveMethod.InflatedEkf()).Rms("y"), 1e-12);
+        AssertNear(rms, Line.Fit(Noisy, held, new() { Loss = Loss.Tukey() }).Rmse("y"), 1e-12);
+        AssertNear(rms, Line.FitRecursive(Noisy, held, RecursiveMethod.Refitting(16)).Rmse("y"), 1e-12);
+        AssertNear(rms, Line.FitRecursive(Noisy, held, RecursiveMethod.InflatedEkf()).Rmse("y"), 1e-12);
     }
 
     [Fact]

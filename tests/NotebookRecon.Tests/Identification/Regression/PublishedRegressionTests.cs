@@ -43,7 +43,7 @@ public class PublishedRegressionTests(ITestOutputHelper log)
 
         RecursiveFitResult online = problem.Model.FitRecursive(problem.Data, problem.Start(1));
 
-        Assert.InRange(online.Rms(batch.Outputs[0]) / batch.Rms(batch.Outputs[0]), 0.99, 1.01);
+        Assert.InRange(online.Rmse(batch.Outputs[0]) / batch.Rmse(batch.Outputs[0]), 0.99, 1.01);
     }
 
     // A row's key is its line in the file less 2.
@@ -94,7 +94,7 @@ public class PublishedRegressionTests(ITestOutputHelper log)
     public void From_the_papers_start_the_default_recursion_ends_at_the_batch_optimum()
     {
         RegressionModel model = FlueGasTrain.Model;
-        Parameter[] truth = [.. FlueGasTrain.TrueValues.Select(entry => new Parameter(entry.Key, entry.Value))];
+        Parameter[] truth = [.. FlueGasTrain.Truth.Select(entry => new Parameter(entry.Key, entry.Value))];
         var runs = Enumerable.Range(1, 40).Select(seed => FlueGasTrain.Simulate(seed)).Select(data => (
             Optimum: model.Fit(data, truth),
             Online: model.FitRecursive(data, FlueGasTrain.PaperStart),
@@ -102,8 +102,8 @@ public class PublishedRegressionTests(ITestOutputHelper log)
 
         foreach (string output in runs[0].Optimum.Outputs)
         {
-            double[] ratios = [.. runs.Select(run => run.Online.Rms(output) / run.Optimum.Rms(output))];
-            double[] papers = [.. runs.Select(run => run.Paper.Rms(output) / run.Optimum.Rms(output))];
+            double[] ratios = [.. runs.Select(run => run.Online.Rmse(output) / run.Optimum.Rmse(output))];
+            double[] papers = [.. runs.Select(run => run.Paper.Rmse(output) / run.Optimum.Rmse(output))];
             log.WriteLine($"{output}: {ratios.Median():F5} {ratios.Quantile(0.9):F5} {ratios.Max():F5}; "
                 + $"the paper's filter {papers.Median():G3} {papers.Quantile(0.9):G3}");
             Assert.All([.. ratios, .. papers], ratio => Assert.True(double.IsFinite(ratio) && ratio > 1 - 1e-9));
@@ -115,7 +115,7 @@ public class PublishedRegressionTests(ITestOutputHelper log)
         Assert.All(runs, run => Assert.DoesNotContain(run.Online.Notes, note => note.Contains("skips")));
         double[] errors = [.. runs.SelectMany(run => run.Online.Parameters)
             .Select(estimate =>
-                Math.Abs(estimate.Value - FlueGasTrain.TrueValues[estimate.Name]) / estimate.HalfWidth)];
+                Math.Abs(estimate.Value - FlueGasTrain.Truth[estimate.Name]) / estimate.HalfWidth)];
         log.WriteLine($"{errors.Count(error => error <= 1)} of {errors.Length} intervals hold the truth");
         Assert.InRange(errors.Count(error => error <= 1), 0.9 * errors.Length, 0.99 * errors.Length);
     }
@@ -127,8 +127,8 @@ public class PublishedRegressionTests(ITestOutputHelper log)
         for (int seed = 1; seed <= 20; seed++)
         {
             Frame<int, string> data = FlueGasTrain.Simulate(seed);
-            double optimum = tower.Fit(data, Synthetic.Starts("a b c d", 1.05, 1.5, -0.0015, 1.7)).Rms("p1");
-            Synthetic.AssertNear(optimum, tower.Fit(data, Synthetic.Starts("a b c d", 0, 0, 0, 0)).Rms("p1"), 1e-9);
+            double optimum = tower.Fit(data, Synthetic.Starts("a b c d", 1.05, 1.5, -0.0015, 1.7)).Rmse("p1");
+            Synthetic.AssertNear(optimum, tower.Fit(data, Synthetic.Starts("a b c d", 0, 0, 0, 0)).Rmse("p1"), 1e-9);
         }
     }
 

@@ -108,7 +108,7 @@ public class RecursiveFitTests
     {
         var options = new RecursiveOptions { Forgetting = 0.99 };
         RecursiveFitResult whole = Parabola.FitRecursive(Noisy, Zeros, Named(method), options);
-        RecursiveEstimator estimator = Parabola.CreateEstimator(Zeros, Named(method), options);
+        RecursiveEstimator estimator = Parabola.StartEstimator(Zeros, Named(method), options);
 
         double[] errors = [.. Noisy.Numbers("x").Zip(Noisy.Numbers("y"), (x, y) =>
         {
@@ -188,7 +188,7 @@ public class RecursiveFitTests
     public void Forgetting_does_not_blow_up_while_the_inputs_rest(string method)
     {
         var random = new Random(1);
-        RecursiveEstimator estimator = Parabola.CreateEstimator(Zeros, Named(method), new() { Forgetting = 0.95 });
+        RecursiveEstimator estimator = Parabola.StartEstimator(Zeros, Named(method), new() { Forgetting = 0.95 });
         double Step(double x) => estimator.Step([x, 1 + 2 * x - 0.3 * x * x + random.Gauss(0.1)])[0];
 
         double[] errors = [.. Enumerable.Range(0, 20_000).Select(k => Step(k < 300 ? 10 * random.NextDouble() : 5))];
@@ -204,7 +204,7 @@ public class RecursiveFitTests
     {
         var random = new Random(1);
         RecursiveEstimator estimator =
-            RegressionModel.Parse("y = a * sqrt(x - b)").CreateEstimator(Starts("a b", 1, 0), Named(method));
+            RegressionModel.Parse("y = a * sqrt(x - b)").StartEstimator(Starts("a b", 1, 0), Named(method));
 
         WeakReference[] samples = [.. Enumerable.Range(0, 10_000).Select(_ =>
         {
@@ -234,7 +234,7 @@ public class RecursiveFitTests
     [Fact]
     public void Bad_samples_and_options_are_refused_and_leave_the_estimator_as_it_was()
     {
-        RecursiveEstimator estimator = Parabola.CreateEstimator(Zeros);
+        RecursiveEstimator estimator = Parabola.StartEstimator(Zeros);
         static string Refusal(Func<object> call) => Assert.Throws<InputException>(call).Message;
 
         Assert.Contains("needs x and y", Refusal(() => estimator.Step([1])));
@@ -243,7 +243,7 @@ public class RecursiveFitTests
             "Did you mean 'X'", Refusal(() => estimator.Step(new Dictionary<string, double> { ["X"] = 1, ["y"] = 1 })));
         Assert.Contains("at most 1", Refusal(() => new RecursiveOptions { Forgetting = 1.01 }));
         Assert.Contains(
-            "2 start sigmas for 3", Refusal(() => Parabola.CreateEstimator(Zeros, RecursiveMethod.Ekf(1, 1))));
+            "2 start sigmas for 3", Refusal(() => Parabola.StartEstimator(Zeros, RecursiveMethod.Ekf(1, 1))));
         Assert.Equal(0, estimator.SampleCount);
         Assert.Throws<SolveException>(
             () => RegressionModel.Parse("y = a * log(-x)").FitRecursive(Noisy, Starts("a", 1)));
