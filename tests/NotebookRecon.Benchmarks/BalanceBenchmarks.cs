@@ -45,7 +45,8 @@ internal static class BalanceBenchmarks
         foreach (Row row in Large(small))
             yield return row;
 
-        static double UnitNumber(string? unit) => unit is null ? -1 : int.Parse(unit[1..], CultureInfo.InvariantCulture);
+        static double UnitNumber(string? unit) =>
+            unit is null ? -1 : int.Parse(unit[1..], CultureInfo.InvariantCulture);
     }
 
     public static IEnumerable<Row> Grid()
@@ -54,19 +55,30 @@ internal static class BalanceBenchmarks
         string folder = Path.Combine(Path.GetFullPath(cases, Checkout.Root), "us-grid");
         if (!Directory.Exists(folder))
         {
-            yield return new Row("One bounded hour of the US grid", "skipped", "", "set NOTEBOOKRECON_CASES", "5×", Reached: true);
+            yield return new Row(
+                "One bounded hour of the US grid", "skipped", "", "set NOTEBOOKRECON_CASES", "5×", Reached: true);
             yield break;
         }
 
         string equations = File.ReadAllText(Path.Combine(folder, "model.txt"));
         BalanceModel grid = BalanceModel.Parse(equations);
-        Dictionary<string, Meter> byTag = Meter.Read(Path.Combine(folder, "meters.csv")).ToDictionary(meter => meter.Tag);
+        Dictionary<string, Meter> byTag = Meter.Read(Path.Combine(folder, "meters.csv"))
+            .ToDictionary(meter => meter.Tag);
         Meter[] meters = [.. grid.Variables.Select(tag => byTag[tag])];
-        (int Row, int Column, double Value)[] entries = [.. grid.ToMatrix().EnumerateIndexed(Zeros.AllowSkip).Where(entry => entry.Item3 != 0)];
+        (int Row, int Column, double Value)[] entries =
+            [.. grid.ToMatrix().EnumerateIndexed(Zeros.AllowSkip).Where(entry => entry.Item3 != 0)];
 
         using Peer cvxopt = new Peer("grid.py")
-            .Give("matrix", entries.Select(e => (double)e.Row), entries.Select(e => (double)e.Column), entries.Select(e => e.Value))
-            .Give("meters", meters.Select(meter => meter.Value), meters.Select(meter => meter.Sigma), meters.Select(meter => meter.Lower));
+            .Give(
+                "matrix",
+                entries.Select(e => (double)e.Row),
+                entries.Select(e => (double)e.Column),
+                entries.Select(e => e.Value))
+            .Give(
+                "meters",
+                meters.Select(meter => meter.Value),
+                meters.Select(meter => meter.Sigma),
+                meters.Select(meter => meter.Lower));
         double theirs = cvxopt.Run();
         cvxopt.Agree("values", grid.Reconcile(meters).Values.Select(value => value.Value), 0.01);
         double ours = Clock.Time(() => InFull(BalanceModel.Parse(equations).Reconcile(meters)));
@@ -105,7 +117,8 @@ internal static class BalanceBenchmarks
 
         string printed = Peer.Execute("dotnet", folder.Root, typeof(Row).Assembly.Location, MemoryProbe, folder.Root);
         double megabytes = double.Parse(printed, CultureInfo.InvariantCulture) / 1e6;
-        yield return new Row("Peak memory of a process that does both", $"{megabytes:F0} MB", "", "", "under 1 GB", megabytes < 1000);
+        yield return new Row(
+            "Peak memory of a process that does both", $"{megabytes:F0} MB", "", "", "under 1 GB", megabytes < 1000);
     }
 
     private static double TimeNewlyRead(ScratchFolder files, Method? method = null) =>
@@ -114,8 +127,10 @@ internal static class BalanceBenchmarks
     private static ScratchFolder Save(Connection[] streams, Meter[] meters)
     {
         var folder = new ScratchFolder();
-        File.WriteAllLines(folder.PathOf("streams.csv"), ["stream,from,to", .. streams.Select(s => $"{s.Stream},{s.From},{s.To}")]);
-        File.WriteAllLines(folder.PathOf("meters.csv"), ["tag,value,sigma", .. meters.Select(m => $"{m.Tag},{m.Value},{m.Sigma}")]);
+        File.WriteAllLines(
+            folder.PathOf("streams.csv"), ["stream,from,to", .. streams.Select(s => $"{s.Stream},{s.From},{s.To}")]);
+        File.WriteAllLines(
+            folder.PathOf("meters.csv"), ["tag,value,sigma", .. meters.Select(m => $"{m.Tag},{m.Value},{m.Sigma}")]);
         return folder;
     }
 
@@ -124,5 +139,7 @@ internal static class BalanceBenchmarks
 
     // A result builds its rows when they are first asked for.
     private static ReconcileResult InFull(ReconcileResult result) =>
-        result.Values.Count > 0 && double.IsFinite(result.GlobalTest.PValue) ? result : throw new BenchmarkException("The result is empty.");
+        result.Values.Count > 0 && double.IsFinite(result.GlobalTest.PValue)
+            ? result
+            : throw new BenchmarkException("The result is empty.");
 }

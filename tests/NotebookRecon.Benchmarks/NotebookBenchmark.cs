@@ -11,12 +11,14 @@ internal static partial class NotebookBenchmark
     public static IEnumerable<Row> Run()
     {
         string configuration = new DirectoryInfo(AppContext.BaseDirectory).Parent?.Name ?? "Release";
-        string tool = Checkout.PathOf("lib", "NotebookRecon.Cli", "bin", configuration, "net10.0", "NotebookRecon.Cli.dll");
+        string tool =
+            Checkout.PathOf("lib", "NotebookRecon.Cli", "bin", configuration, "net10.0", "NotebookRecon.Cli.dll");
         using var site = new ScratchFolder();
         var watch = Stopwatch.StartNew();
         string log = Peer.Execute("dotnet", Checkout.Root, tool, "run", "notebooks", "--out", site.Root, "--times");
         double total = watch.Elapsed.TotalSeconds;
-        double slowest = CellTime().Matches(log).Max(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture));
+        double slowest = CellTime().Matches(log)
+            .Max(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture));
 
         yield return new Row("All notebooks through `nbrecon run`", Row.Time(total), "", "", "2 minutes", total <= 120);
         yield return new Row("Their slowest cell", Row.Time(slowest), "", "", "10 s", slowest <= 10);

@@ -4,13 +4,16 @@ using NotebookRecon.Tests;
 
 namespace NotebookRecon.Benchmarks;
 
-/// <summary>One run of a Python script in peers/, which finds its inputs in a folder and leaves its answer there.</summary>
+/// <summary>
+/// One run of a Python script in peers/, which finds its inputs in a folder and leaves its answer there.
+/// </summary>
 internal sealed class Peer(string script) : IDisposable
 {
     private readonly ScratchFolder folder = new();
 
     private static string Python =>
-        Environment.GetEnvironmentVariable("NOTEBOOKRECON_PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
+        Environment.GetEnvironmentVariable("NOTEBOOKRECON_PYTHON")
+            ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
 
     /// <summary>Runs a program to its end, and returns all that it printed.</summary>
     public static string Execute(string program, string workingFolder, params string[] arguments)
@@ -25,7 +28,9 @@ internal sealed class Peer(string script) : IDisposable
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd() + errors.Result;
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new BenchmarkException($"{program} {arguments[0]} failed:\n{output}");
+        return process.ExitCode == 0
+            ? output
+            : throw new BenchmarkException($"{program} {arguments[0]} failed:\n{output}");
     }
 
     /// <summary>Gives the script a table of numbers, column by column.</summary>
@@ -43,7 +48,8 @@ internal sealed class Peer(string script) : IDisposable
     }
 
     public double[] Answer(string name) =>
-        [.. File.ReadLines(folder.PathOf(name + ".out")).Select(line => double.Parse(line, CultureInfo.InvariantCulture))];
+        [.. File.ReadLines(folder.PathOf(name + ".out"))
+            .Select(line => double.Parse(line, CultureInfo.InvariantCulture))];
 
     /// <summary>Stops the benchmark unless one of the script's answers equals ours.</summary>
     public void Agree(string name, IEnumerable<double> ours, double tolerance)
@@ -51,7 +57,10 @@ internal sealed class Peer(string script) : IDisposable
         (double[] theirs, double[] mine) = (Answer(name), [.. ours]);
         double largest = theirs.Zip(mine, (a, b) => Math.Abs(a - b)).Aggregate(0.0, Math.Max);
         if (theirs.Length != mine.Length || !(largest <= tolerance))
-            throw new BenchmarkException($"{script} and the library differ in '{name}' by {largest:G3}, beyond {tolerance:G3}.");
+        {
+            throw new BenchmarkException(
+                $"{script} and the library differ in '{name}' by {largest:G3}, beyond {tolerance:G3}.");
+        }
     }
 
     public void Dispose() => folder.Dispose();

@@ -16,11 +16,14 @@ OrderedDictionary<string, Func<IEnumerable<Row>>> benchmarks = new()
 };
 if (args.Except(benchmarks.Keys).FirstOrDefault() is { } unknown)
 {
-    Console.Error.WriteLine($"There is no benchmark '{unknown}'. Name none, or any of: {string.Join(", ", benchmarks.Keys)}.");
+    Console.Error.WriteLine(
+        $"There is no benchmark '{unknown}'. Name none, or any of: {string.Join(", ", benchmarks.Keys)}.");
     return 2;
 }
 
-Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.OSDescription}, {Environment.ProcessorCount} cores");
+Console.WriteLine(
+    $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.OSDescription}, "
+    + $"{Environment.ProcessorCount} cores");
 Console.WriteLine("\n| Work | NotebookRecon | Compared with | Result | Aim |\n|---|---|---|---|---|");
 bool failed = false;
 foreach (string name in args.Length > 0 ? args : [.. benchmarks.Keys])

@@ -29,10 +29,12 @@ public class ArchitectureTests
         SyntaxTree[] sources = [.. Directory.GetFiles(Root, "*.cs", SearchOption.AllDirectories)
             .Where(path => FolderOf(path) is not ("bin" or "obj"))
             .Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), path: path))];
-        IEnumerable<string> packages = Compiler.Library.Where(path => !Path.GetFileName(path).StartsWith("NotebookRecon", StringComparison.Ordinal));
+        IEnumerable<string> packages = Compiler.Library.Where(path =>
+            !Path.GetFileName(path).StartsWith("NotebookRecon", StringComparison.Ordinal));
         CSharpCompilation library = Compiler.Create(sources, packages, OutputKind.DynamicallyLinkedLibrary);
 
-        var uses = sources.AsParallel().SelectMany(source => UsesOfOtherFolders(library.GetSemanticModel(source))).ToArray();
+        var uses = sources.AsParallel().SelectMany(source => UsesOfOtherFolders(library.GetSemanticModel(source)))
+            .ToArray();
 
         Assert.Equal(Allowed.Keys.Order(), sources.Select(source => FolderOf(source.FilePath)).Distinct().Order());
         Assert.Contains(uses, use => use is { From: "Reconciliation", To: "Solvers" });
@@ -60,5 +62,6 @@ public class ArchitectureTests
         symbol.DeclaredAccessibility is Accessibility.Public or Accessibility.Protected or Accessibility.NotApplicable
         && (symbol.ContainingType is null || IsPublic(symbol.ContainingType));
 
-    private static string FolderOf(string path) => Path.GetRelativePath(Root, path).Split(Path.DirectorySeparatorChar)[0];
+    private static string FolderOf(string path) =>
+        Path.GetRelativePath(Root, path).Split(Path.DirectorySeparatorChar)[0];
 }

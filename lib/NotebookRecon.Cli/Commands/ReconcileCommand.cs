@@ -34,10 +34,14 @@ internal sealed class ReconcileCommand : Command
           3  Only with --strict: faults were found. The output is still written.
         """;
 
-    private readonly Argument<string> model = new("model") { Description = "A stream table (stream,from,to), or a file of equations." };
-    private readonly Argument<string> meters = new("meters") { Description = "A meter table (tag,value,sigma, and optionally lower,upper)." };
-    private readonly Option<string> history = File("--history", "Readings over time: a column for each tag, or time,tag,value.");
-    private readonly Option<string> method = new("--method", "-m") { HelpName = "name", Description = "How to treat gross errors; see above." };
+    private readonly Argument<string> model =
+        new("model") { Description = "A stream table (stream,from,to), or a file of equations." };
+    private readonly Argument<string> meters =
+        new("meters") { Description = "A meter table (tag,value,sigma, and optionally lower,upper)." };
+    private readonly Option<string> history =
+        File("--history", "Readings over time: a column for each tag, or time,tag,value.");
+    private readonly Option<string> method =
+        new("--method", "-m") { HelpName = "name", Description = "How to treat gross errors; see above." };
     private readonly Option<string[]> outputs = new("--out", "-o")
     {
         HelpName = "file",
@@ -45,16 +49,25 @@ internal sealed class ReconcileCommand : Command
     };
 
     private readonly Option<bool> strict = new("--strict") { Description = "Exit with 3 if faults are found." };
-    private readonly Option<bool> leaks = new("--leaks") { Description = "Let select, which this implies, also consider a leak at each unit." };
-    private readonly Option<string> correlations = File("--correlations", "Pairs of meters whose errors are correlated.");
-    private readonly Option<string> sigmas = File("--sigmas", "A sigma for each reading of the history, in a table of its shape.");
+    private readonly Option<bool> leaks =
+        new("--leaks") { Description = "Let select, which this implies, also consider a leak at each unit." };
+    private readonly Option<string> correlations =
+        File("--correlations", "Pairs of meters whose errors are correlated.");
+    private readonly Option<string> sigmas =
+        File("--sigmas", "A sigma for each reading of the history, in a table of its shape.");
     private readonly Option<string> equations = File("--equations", "Further equations, one a line.");
-    private readonly Option<string[]> components = Names("--components", "The components to balance, or 'none'. By default, tags such as S1.Cu decide.");
-    private readonly Option<string[]> splitters = Names("--splitters", "Units whose outlets have the composition of their feed.");
-    private readonly Option<double?> gradeTotal = Number("--grade-total", "What each stream's grades add up to, such as 100.");
-    private readonly Option<double?> significance = Number("--significance", "The chance of a false alarm; by default 0.05.");
-    private readonly Option<int?> minPeriods = new("--min-periods") { HelpName = "count", Description = "The shortest episode in a history; by default 3." };
-    private readonly Option<int?> maxIterations = new("--max-iterations") { HelpName = "count", Description = "For nonlinear balances; by default 200." };
+    private readonly Option<string[]> components =
+        Names("--components", "The components to balance, or 'none'. By default, tags such as S1.Cu decide.");
+    private readonly Option<string[]> splitters =
+        Names("--splitters", "Units whose outlets have the composition of their feed.");
+    private readonly Option<double?> gradeTotal =
+        Number("--grade-total", "What each stream's grades add up to, such as 100.");
+    private readonly Option<double?> significance =
+        Number("--significance", "The chance of a false alarm; by default 0.05.");
+    private readonly Option<int?> minPeriods =
+        new("--min-periods") { HelpName = "count", Description = "The shortest episode in a history; by default 3." };
+    private readonly Option<int?> maxIterations =
+        new("--max-iterations") { HelpName = "count", Description = "For nonlinear balances; by default 200." };
     private readonly ReadingFlags reading = new();
 
     public ReconcileCommand()
@@ -64,8 +77,8 @@ internal sealed class ReconcileCommand : Command
         Arguments.Add(meters);
         Option[] own =
         [
-            history, method, outputs, strict, leaks, correlations, sigmas, equations, components, splitters, gradeTotal, significance,
-            minPeriods, maxIterations,
+            history, method, outputs, strict, leaks, correlations, sigmas, equations, components, splitters, gradeTotal,
+            significance, minPeriods, maxIterations,
         ];
         foreach (Option option in own.Concat(reading.Options))
             Options.Add(option);
@@ -81,7 +94,8 @@ internal sealed class ReconcileCommand : Command
     {
         HelpName = "a,b",
         Description = help,
-        CustomParser = given => [.. given.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))],
+        CustomParser = given =>
+            [.. given.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))],
     };
 
     // A decimal point under every culture, so that one command line serves on every machine.
@@ -91,8 +105,12 @@ internal sealed class ReconcileCommand : Command
         Description = help,
         CustomParser = given =>
         {
-            if (double.TryParse(given.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number))
+            if (double.TryParse(
+                given.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number))
+            {
                 return number;
+            }
+
             given.AddError($"{name} takes a number with a decimal point, not '{given.Tokens[0].Value}'.");
             return null;
         },
@@ -113,13 +131,16 @@ internal sealed class ReconcileCommand : Command
         {
             // What a reader skipped is often why the rest fails.
             string message = inputs.Wording.Rewrite(string.Join("\nNote: ", inputs.Notes.Prepend(error.Message)));
-            throw error is SolveException failed ? new SolveException(failed.Reason, message) : new InputException(message, error);
+            throw error is SolveException failed
+                ? new SolveException(failed.Reason, message)
+                : new InputException(message, error);
         }
 
         report = report with
         {
             Notes = [.. report.Notes.Union(inputs.Notes).Select(note => inputs.Wording.Rewrite(note))],
-            Origin = $"From {Phrase.List(paths.Select(path => Path.GetFileName(path)).Distinct())}, by the method {MethodName(parsed)}.",
+            Origin = $"From {Phrase.List(paths.Select(path => Path.GetFileName(path)).Distinct())}, "
+                + $"by the method {MethodName(parsed)}.",
         };
         Array.ForEach(files, file => file.Write(report));
         TextWriter output = parsed.InvocationConfiguration.Output;
@@ -147,7 +168,9 @@ internal sealed class ReconcileCommand : Command
         var options = new ReconcileOptions();
         options = options with
         {
-            Correlations = parsed.GetValue(correlations) is { } path ? inputs.Read("correlations", path, Correlation.Read) : [],
+            Correlations = parsed.GetValue(correlations) is { } path
+                ? inputs.Read("correlations", path, Correlation.Read)
+                : [],
             Significance = parsed.GetValue(significance) ?? options.Significance,
             MaxIterations = parsed.GetValue(maxIterations) ?? options.MaxIterations,
         };
@@ -155,13 +178,15 @@ internal sealed class ReconcileCommand : Command
         {
             return table.Any(meter => !double.IsNaN(meter.Value))
                 ? Reports.Of(plant.Reconcile(table, chosen, options))
-                : throw new InputException($"{parsed.GetValue(meters)} has no reading. Fill in its column 'value', or add --history.");
+                : throw new InputException(
+                    $"{parsed.GetValue(meters)} has no reading. Fill in its column 'value', or add --history.");
         }
 
         Frame<int, string> readings = inputs.Read("history", historyPath, Table.Read);
         options = options with { Sigmas = parsed.GetValue(sigmas) is { } file ? inputs.Sigmas(file, readings) : null };
         HistoryResult periods = plant.Reconcile(readings, table, chosen, options);
-        DiagnosisResult diagnosis = periods.Diagnose(parsed.GetValue(minPeriods) is { } least ? new() { MinPeriods = least } : null);
+        DiagnosisResult diagnosis =
+            periods.Diagnose(parsed.GetValue(minPeriods) is { } least ? new() { MinPeriods = least } : null);
         return MethodName(parsed) == Diagnose
             ? Reports.Of(diagnosis.Reconciled, diagnosis, "least squares without the diagnosed faults")
             : Reports.Of(periods, diagnosis, chosen.ToString());
@@ -198,7 +223,12 @@ internal sealed class ReconcileCommand : Command
         };
         string name = MethodName(parsed);
         if (!methods.TryGetValue(name, out Method? chosen))
-            throw new InputException($"There is no method '{name}'.{Phrase.Suggestion(name, methods.Keys)} The methods are {Phrase.List(methods.Keys)}.");
+        {
+            throw new InputException(
+                $"There is no method '{name}'.{Phrase.Suggestion(name, methods.Keys)} The methods "
+                + $"are {Phrase.List(methods.Keys)}.");
+        }
+
         return !parsed.GetValue(leaks) || name is Select or Diagnose
             ? chosen
             : throw new InputException($"--leaks needs --method select, since {name} cannot find a leak.");

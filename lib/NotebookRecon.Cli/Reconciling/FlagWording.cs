@@ -22,16 +22,19 @@ internal sealed partial class FlagWording(Dictionary<string, string> readingFlag
     /// <param name="role">The file that an error is about, so that the advice leaves the other files alone.</param>
     public string Rewrite(string message, string? role = null)
     {
-        if (Setting().Match(message) is { Success: true } first && readingFlags.TryGetValue(first.Groups[1].Value, out string? flag))
+        if (Setting().Match(message) is { Success: true } first
+            && readingFlags.TryGetValue(first.Groups[1].Value, out string? flag))
         {
             message = message.Replace(" or HeaderRow", " or TableOptions.HeaderRow", StringComparison.Ordinal)
                 .Replace("or DateColumns", "or TableOptions.DateColumns", StringComparison.Ordinal);
             message = Order().Replace(message, order => order.Groups[1].Value.ToLowerInvariant() + "-first");
-            message = Setting().Replace(message, setting => readingFlags.GetValueOrDefault(setting.Groups[1].Value, setting.Value));
+            message = Setting()
+                .Replace(message, setting => readingFlags.GetValueOrDefault(setting.Groups[1].Value, setting.Value));
             message += role is null ? "" : $" For this file alone, write {flag} {role}=VALUE.";
         }
 
-        return Others.Aggregate(message, (text, pair) => text.Replace(pair.Member, pair.Flag, StringComparison.Ordinal));
+        return Others.Aggregate(
+            message, (text, pair) => text.Replace(pair.Member, pair.Flag, StringComparison.Ordinal));
     }
 
     [GeneratedRegex(@"TableOptions\.(\w+)(?: =)?")]

@@ -20,18 +20,25 @@ internal sealed class ReadingFlags
         new(nameof(TableOptions.Separator), "--separator", "char", "The character between cells, or 'tab'.",
             (options, text) => Character(text) is { } mark ? options with { Separator = mark } : null),
         new(nameof(TableOptions.DecimalMark), "--decimal-mark", "char", "The decimal mark: '.' or ','.",
-            (options, text) => Character(text) is ('.' or ',') and var mark ? options with { DecimalMark = mark } : null),
+            (options, text) =>
+                Character(text) is ('.' or ',') and var mark ? options with { DecimalMark = mark } : null),
         new(nameof(TableOptions.DateOrder), "--date-order", "order", "day-first, month-first or year-first.",
             (options, text) => Order(text) is { } order ? options with { DateOrder = order } : null),
         new(nameof(TableOptions.HeaderRow), "--header-row", "row", "The row that names the columns, counted from 1.",
-            (options, text) => int.TryParse(text, CultureInfo.InvariantCulture, out int row) ? options with { HeaderRow = row } : null),
-        new(nameof(TableOptions.GapWords), "--gap-word", "cell", "A cell that stands for a gap, such as -9999. May be repeated.",
+            (options, text) => int.TryParse(text, CultureInfo.InvariantCulture, out int row)
+                ? options with { HeaderRow = row }
+                : null),
+        new(nameof(TableOptions.GapWords), "--gap-word", "cell",
+            "A cell that stands for a gap, such as -9999. May be repeated.",
             (options, text) => options with { GapWords = [.. options.GapWords, text] }),
-        new(nameof(TableOptions.TextColumns), "--text-column", "name", "A column of the history that stays text. May be repeated.",
+        new(nameof(TableOptions.TextColumns), "--text-column", "name",
+            "A column of the history that stays text. May be repeated.",
             (options, text) => options with { TextColumns = [.. options.TextColumns, text] }),
-        new(nameof(TableOptions.DateColumns), "--date-column", "name", "A column of the history that holds a spreadsheet's dates as numbers.",
+        new(nameof(TableOptions.DateColumns), "--date-column", "name",
+            "A column of the history that holds a spreadsheet's dates as numbers.",
             (options, text) => options with { DateColumns = [.. options.DateColumns, text] }),
-        new(nameof(TableOptions.Pivot), "--pivot", "bool", "true or false: whether time,tag,value becomes a column for each tag.",
+        new(nameof(TableOptions.Pivot), "--pivot", "bool",
+            "true or false: whether time,tag,value becomes a column for each tag.",
             (options, text) => bool.TryParse(text, out bool pivot) ? options with { Pivot = pivot } : null),
     ];
 
@@ -47,11 +54,14 @@ internal sealed class ReadingFlags
         foreach (Flag flag in flags)
         {
             // A stream table has no column of dates, and the readers refuse a column that is not there.
-            bool isForHistories = flag.Property is nameof(TableOptions.TextColumns) or nameof(TableOptions.DateColumns) or nameof(TableOptions.Pivot);
-            foreach ((string? owner, string text) in (parsed.GetValue(flag.Option) ?? []).Select(Split).OrderBy(value => value.Role is not null))
+            bool isForHistories = flag.Property is nameof(TableOptions.TextColumns) or nameof(TableOptions.DateColumns)
+                or nameof(TableOptions.Pivot);
+            foreach ((string? owner, string text) in (parsed.GetValue(flag.Option) ?? []).Select(Split)
+                .OrderBy(value => value.Role is not null))
             {
                 TableOptions changed = flag.Apply(options, text)
-                    ?? throw new InputException($"{flag.Option.Name} cannot be '{text}'. It takes: {flag.Option.Description}");
+                    ?? throw new InputException(
+                        $"{flag.Option.Name} cannot be '{text}'. It takes: {flag.Option.Description}");
                 if (owner == role || (owner is null && (!isForHistories || role is "history" or "sigmas")))
                     options = changed;
             }
@@ -75,10 +85,12 @@ internal sealed class ReadingFlags
     };
 
     private static DateOrder? Order(string text) => Enum.GetValues<DateOrder>().Cast<DateOrder?>()
-        .FirstOrDefault(order => text.Replace("-", "", StringComparison.Ordinal).Equals($"{order}", StringComparison.OrdinalIgnoreCase));
+        .FirstOrDefault(order =>
+            text.Replace("-", "", StringComparison.Ordinal).Equals($"{order}", StringComparison.OrdinalIgnoreCase));
 
     // Apply gives null for a text that the flag cannot take.
-    private sealed record Flag(string Property, string Name, string Value, string Help, Func<TableOptions, string, TableOptions?> Apply)
+    private sealed record Flag(
+        string Property, string Name, string Value, string Help, Func<TableOptions, string, TableOptions?> Apply)
     {
         public Option<string[]> Option { get; } = new(Name) { HelpName = $"[file=]{Value}", Description = Help };
     }

@@ -47,7 +47,9 @@ internal sealed class ReconcileInputs(ParseResult parsed, ReadingFlags flags)
         string text = Text(path, options);
         try
         {
-            return EquationParser.Parse(text).Count > 0 ? model.WithEquations(text) : throw new InputException("It holds no equation.");
+            return EquationParser.Parse(text).Count > 0
+                ? model.WithEquations(text)
+                : throw new InputException("It holds no equation.");
         }
         catch (InputException error)
         {
@@ -64,7 +66,8 @@ internal sealed class ReconcileInputs(ParseResult parsed, ReadingFlags flags)
         return sigmas;
 
         static IEnumerable<DateTime>? Stamps(Frame<int, string> frame) =>
-            frame.ColumnKeys.Zip(frame.ColumnTypes).FirstOrDefault(column => column.Second == typeof(DateTime)).First is { } name
+            frame.ColumnKeys.Zip(frame.ColumnTypes)
+                .FirstOrDefault(column => column.Second == typeof(DateTime)).First is { } name
                 ? frame.GetColumn<DateTime>(name).Values
                 : null;
     }

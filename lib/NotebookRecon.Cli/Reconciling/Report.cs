@@ -14,7 +14,8 @@ internal enum Status
 /// <param name="Verdict">The outcome in words.</param>
 /// <param name="Notes">Every note of the readers and of the results.</param>
 /// <param name="Tables">The tables of a file; the estimates come first, since CSV holds no other.</param>
-internal sealed record Report(Status Status, string Verdict, IReadOnlyList<string> Notes, IReadOnlyList<OutputTable> Tables)
+internal sealed record Report(
+    Status Status, string Verdict, IReadOnlyList<string> Notes, IReadOnlyList<OutputTable> Tables)
 {
     /// <summary>The tables that a person reads.</summary>
     public IReadOnlyList<TableView> Views { get; init; } = [];
@@ -26,7 +27,8 @@ internal sealed record Report(Status Status, string Verdict, IReadOnlyList<strin
     public string Origin { get; init; } = "";
 
     public static TableView View(OutputTable table, string? caption = null, int mostRows = int.MaxValue) =>
-        new([.. table.Columns.Select(column => column.Name)], table.RowCount, (row, column) => table.Columns[column].Cells[row])
+        new([.. table.Columns.Select(column => column.Name)], table.RowCount, (row, column) =>
+            table.Columns[column].Cells[row])
         {
             Caption = caption ?? table.Name,
             MostRows = mostRows,
@@ -44,7 +46,8 @@ internal sealed record Report(Status Status, string Verdict, IReadOnlyList<strin
     public string ToHtml() => Page.Report(
         "Reconciliation",
         [
-            new Snippet(Markup.Aside(Origin) + Markup.Verdict(Verdict) + string.Concat(Notes.Select(note => Markup.Aside("Note: " + note))), Verdict),
+            new Snippet(Markup.Aside(Origin) + Markup.Verdict(Verdict)
+                + string.Concat(Notes.Select(note => Markup.Aside("Note: " + note))), Verdict),
             .. Charts(),
             .. Views,
         ]);

@@ -16,9 +16,16 @@ internal sealed class ReportFile
         if (Directory.Exists(path))
             throw new InputException($"--out '{path}' is a folder. Name a file in it, such as report.html.");
         if (inputs.FirstOrDefault(input => IsSame(path, input)) is { } input)
-            throw new InputException($"--out '{path}' would overwrite the input '{input}', or an exact copy of it. Choose another name.");
+        {
+            throw new InputException(
+                $"--out '{path}' would overwrite the input '{input}', or an exact copy of it. Choose another name.");
+        }
+
         if (!isPage && extension is not (".csv" or ".tsv" or ".json" or ".xlsx"))
-            throw new InputException($"--out '{path}' must end in .csv, .tsv, .json, .xlsx or .html, which chooses its format.");
+        {
+            throw new InputException(
+                $"--out '{path}' must end in .csv, .tsv, .json, .xlsx or .html, which chooses its format.");
+        }
     }
 
     public void Write(Report report)
@@ -44,11 +51,13 @@ internal sealed class ReportFile
     {
         if (!File.Exists(input) || !File.Exists(output))
             return false;
-        string[] spellings = [output, new FileInfo(output).ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? output];
+        string[] spellings =
+            [output, new FileInfo(output).ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? output];
         return spellings.Where(File.Exists).Any(spelling =>
         {
             using FileStream written = Open(spelling), read = Open(input);
-            return written.CanSeek && read.CanSeek && written.Length == read.Length && Digest(written).SequenceEqual(Digest(read));
+            return written.CanSeek && read.CanSeek && written.Length == read.Length
+                && Digest(written).SequenceEqual(Digest(read));
         });
 
         static FileStream Open(string file) => new(file, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);

@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace NotebookRecon.Cli;
 
-/// <summary>Lays results out as reports. The names of tables and columns are a format that others' scripts read.</summary>
+/// <summary>
+/// Lays results out as reports. The names of tables and columns are a format that others' scripts read.
+/// </summary>
 internal static class Reports
 {
     private const int MostPeriodsShown = 40, MostStreamsDrawn = 40;
@@ -13,8 +15,8 @@ internal static class Reports
             : result.GlobalTest.DegreesOfFreedom == 0 ? Status.Unchecked : Status.Consistent;
         OutputTable estimates = OutputTable.Of("Estimates", result.ToFrame(), "tag");
         OutputTable faults = Rows(
-            "Faults", result.Faults, ("name", fault => fault.Name), ("size", fault => fault.Bias), ("sigma", fault => fault.Sigma),
-            ("alternatives", fault => string.Join(", ", fault.Alternatives)));
+            "Faults", result.Faults, ("name", fault => fault.Name), ("size", fault => fault.Bias),
+            ("sigma", fault => fault.Sigma), ("alternatives", fault => string.Join(", ", fault.Alternatives)));
         OutputTable balances = Rows(
             "Balances", result.NodalTests, ("balance", test => test.Balance), ("imbalance", test => test.Imbalance),
             ("sigma", test => test.Sigma), ("z", test => test.Z), ("passed", test => test.Passed));
@@ -25,7 +27,9 @@ internal static class Reports
         return new Report(status, result.Verdict, result.Notes, [estimates, faults, balances, summary])
         {
             Views = [Report.View(estimates), .. faults.RowCount == 0 ? [] : new[] { Report.View(faults) }],
-            Charts = () => result.Model.Streams.Count is > 0 and <= MostStreamsDrawn ? [result.Plot(), result.PlotFlowsheet()] : [result.Plot()],
+            Charts = () => result.Model.Streams.Count is > 0 and <= MostStreamsDrawn
+                ? [result.Plot(), result.PlotFlowsheet()]
+                : [result.Plot()],
         };
     }
 
@@ -34,38 +38,61 @@ internal static class Reports
     /// <param name="method">The method's name.</param>
     public static Report Of(HistoryResult history, DiagnosisResult diagnosis, string method)
     {
-        GlobalTest[] tests = [.. history.Periods.Select(period => period?.InitialTest).OfType<GlobalTest>().Where(test => test.DegreesOfFreedom > 0)];
+        GlobalTest[] tests = [.. history.Periods.Select(period => period?.InitialTest).OfType<GlobalTest>()
+            .Where(test => test.DegreesOfFreedom > 0)];
         int failing = tests.Count(test => !test.Passed);
 
         // Sound periods fail at the rate α, so only clearly more than that is a sign of trouble.
         double significance = history.Setup.Options.Significance;
-        bool tooMany = failing > 0 && 1 - Binomial.CDF(significance, tests.Length, failing - 1) <= significance * (1 + 1e-9);
+        bool tooMany = failing > 0
+            && 1 - Binomial.CDF(significance, tests.Length, failing - 1) <= significance * (1 + 1e-9);
         bool isSetAside = diagnosis.Reconciled.Periods.Any(period => period?.Faults.Count > 0);
         Status status = history.Failures.Count > 0 ? Status.Incomplete
             : diagnosis.Episodes.Count > 0 || isSetAside || tooMany ? Status.Faults
             : tests.Length == 0 ? Status.Unchecked : Status.Consistent;
 
-        OutputTable estimates = OutputTable.Of("Estimates", history.Estimates), episodes = OutputTable.Of("Episodes", diagnosis.ToFrame());
+        OutputTable estimates = OutputTable.Of("Estimates", history.Estimates);
+        OutputTable episodes = OutputTable.Of("Episodes", diagnosis.ToFrame());
         OutputTable summary = Rows(
-            "Summary", [history], ("status", _ => Name(status)), ("method", _ => method), ("periods", _ => (double)history.Rows.Count),
+            "Summary", [history], ("status", _ => Name(status)), ("method", _ => method),
+            ("periods", _ => (double)history.Rows.Count),
             ("unsolved", _ => (double)history.Failures.Count), ("failing_global_test", _ => (double)failing));
-        OutputTable[] tables = [estimates, OutputTable.Of("Sigmas", history.Sigmas), OutputTable.Of("Tests", history.Tests), episodes, summary];
-        List<TableView> views = [Report.View(estimates, "Estimates (a .csv, .json or .xlsx file holds them all)", MostPeriodsShown)];
-        if (diagnosis.Chronology.Places.LastOrDefault(place => history.Periods[place] is not null, -1) is >= 0 and var latest)
+        OutputTable[] tables =
+        [
+            estimates, OutputTable.Of("Sigmas", history.Sigmas), OutputTable.Of("Tests", history.Tests), episodes,
+            summary,
+        ];
+        List<TableView> views =
+            [Report.View(estimates, "Estimates (a .csv, .json or .xlsx file holds them all)", MostPeriodsShown)];
+        if (diagnosis.Chronology.Places.LastOrDefault(place => history.Periods[place] is not null, -1) is >= 0
+            and var latest)
         {
             string when = diagnosis.Chronology.Name(Array.IndexOf(diagnosis.Chronology.Places, latest));
-            views.Add(Report.View(OutputTable.Of("Latest", history.Periods[latest]!.ToFrame(), "tag"), $"The latest period, {when}"));
+            views.Add(Report.View(
+                OutputTable.Of("Latest", history.Periods[latest]!.ToFrame(), "tag"), $"The latest period, {when}"));
         }
 
         if (episodes.RowCount > 0)
             views.Add(Report.View(episodes));
         (string verdict, List<string> notes) = (diagnosis.Verdict, [.. diagnosis.Notes]);
         if (diagnosis.Episodes.Count == 0)
+        {
             verdict = $"{history.Verdict} {verdict}";
+        }
         else if (history != diagnosis.Reconciled)
-            notes.Add("The estimates take each period alone, and so keep some or all of these faults. --method diagnose sets them aside.");
+        {
+            notes.Add(
+                "The estimates take each period alone, and so keep some or all of these faults. "
+                + "--method diagnose sets them aside.");
+        }
+
         if (diagnosis.Episodes.Count == 0 && tooMany && !isSetAside)
-            notes.Add("More periods fail the global test than chance explains, though no one meter is to blame for long. The sigmas may be too small.");
+        {
+            notes.Add(
+                "More periods fail the global test than chance explains, though no one meter is to blame for long. "
+                + "The sigmas may be too small.");
+        }
+
         return new Report(status, verdict, [.. notes, .. history.Notes], tables)
         {
             Views = views,
@@ -75,6 +102,9 @@ internal static class Reports
 
     private static string Name(Status status) => status.ToString().ToLowerInvariant();
 
-    private static OutputTable Rows<T>(string name, IReadOnlyList<T> rows, params (string Name, Func<T, object> Cell)[] columns) =>
-        new(name, [.. columns.Select(column => (column.Name, rows.Select(column.Cell).Select(cell => cell is double.NaN or "" ? null : cell).ToArray()))]);
+    private static OutputTable Rows<T>(
+        string name, IReadOnlyList<T> rows, params (string Name, Func<T, object> Cell)[] columns) =>
+        new(name, [.. columns.Select(column => (column.Name, rows.Select(column.Cell).Select(GapAsNull).ToArray()))]);
+
+    private static object? GapAsNull(object cell) => cell is double.NaN or "" ? null : cell;
 }

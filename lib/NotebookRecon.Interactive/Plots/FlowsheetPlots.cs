@@ -12,7 +12,9 @@ public static class FlowsheetPlots
         return diagram;
     }
 
-    /// <summary>The flowsheet with each reconciled flow, and with suspects, their alternatives and leaks marked.</summary>
+    /// <summary>
+    /// The flowsheet with each reconciled flow, and with suspects, their alternatives and leaks marked.
+    /// </summary>
     public static Diagram PlotFlowsheet(this ReconcileResult result, string title = "Reconciled flows")
     {
         var diagram = new Diagram(title);
@@ -21,7 +23,8 @@ public static class FlowsheetPlots
         foreach (Connection stream in StreamsOf(result.Model))
         {
             ReconciledValue flow = result[stream.Stream];
-            ReconciledValue[] grades = [.. (result.Model.Flowsheet?.Components ?? []).Select(component => result[Flowsheet.GradeTag(stream.Stream, component)])];
+            ReconciledValue[] grades = [.. (result.Model.Flowsheet?.Components ?? []).Select(component =>
+                result[Flowsheet.GradeTag(stream.Stream, component)])];
             ReconciledValue[] all = [flow, .. grades], suspects = Array.FindAll(all, value => value.IsSuspect);
             Draw(
                 stream.From,
@@ -29,7 +32,8 @@ public static class FlowsheetPlots
                 string.Join('\n', [
                     flow.Name,
                     double.IsNaN(flow.Value) ? "?" : Phrase.Number(flow.Value, 4),
-                    .. suspects.Select(value => $"{(value == flow ? "" : value.Name + " ")}read {Phrase.Number(value.Reading, 4)}")]),
+                    .. suspects.Select(value =>
+                        $"{(value == flow ? "" : value.Name + " ")}read {Phrase.Number(value.Reading, 4)}")]),
                 suspects.Length > 0 ? Look.Suspect
                     : Array.Exists(all, value => alternatives.Contains(value.Name)) ? Look.Alternative
                     : flow.Class == VariableClass.Unobservable ? Look.Unobservable
@@ -39,10 +43,15 @@ public static class FlowsheetPlots
 
         foreach (string unit in result.Model.Flowsheet?.Units.Keys ?? Enumerable.Empty<string>())
         {
-            if (result.Faults.FirstOrDefault(fault => fault.IsLeak && fault.Name == Balances.LeakName(unit)) is { } leak)
+            if (result.Faults.FirstOrDefault(fault =>
+                fault.IsLeak && fault.Name == Balances.LeakName(unit)) is { } leak)
+            {
                 Draw(unit, null, $"leak = {Phrase.Number(leak.Bias, 4)}", Look.Leak);
+            }
             else if (alternatives.Contains(Balances.LeakName(unit)))
+            {
                 Draw(unit, null, "leak?", Look.Alternative);
+            }
         }
 
         foreach ((string meaning, Hue hue, Stroke stroke) in used.SetEquals([Look.Measured]) ? [] : used.Select(Style))
@@ -68,7 +77,8 @@ public static class FlowsheetPlots
 
     private static IReadOnlyList<Connection> StreamsOf(BalanceModel model) => model.Streams.Count > 0
         ? model.Streams
-        : throw new InputException("Only a model from a stream table has a flowsheet to draw, and this one has only equations.");
+        : throw new InputException(
+            "Only a model from a stream table has a flowsheet to draw, and this one has only equations.");
 
     private enum Look
     {

@@ -14,8 +14,10 @@ public static class MonitoringPlots
         IReadOnlyList<Episode> all = diagnosis.Episodes;
         if (all.Count == 0)
             return Tests(diagnosis);
-        Episode[] shown = [.. all.Intersect(all.OrderByDescending(episode => episode.Finding.End - episode.Finding.First).Take(MostPanels))];
-        string title = "What went wrong, and since when" + (shown.Length < all.Count ? $": the {shown.Length} longest of {all.Count} episodes" : "");
+        Episode[] shown = [.. all.Intersect(
+            all.OrderByDescending(episode => episode.Finding.End - episode.Finding.First).Take(MostPanels))];
+        string title = "What went wrong, and since when"
+            + (shown.Length < all.Count ? $": the {shown.Length} longest of {all.Count} episodes" : "");
         return Figure.Grid(title, 1, shown.Select(Plot)).Height(PanelHeight);
     }
 
@@ -27,11 +29,14 @@ public static class MonitoringPlots
         string title = (isLeak ? episode.Name : $"{episode.Name}: {DiagnosisWording.Name(episode.Kind)}")
             + (episode.IsOngoing ? " since " : " from ") + episode.Chronology.Name(finding.First)
             + (episode.Alternatives.Count == 0 ? "" : $" (or else {Phrase.List(episode.Alternatives, 2)})");
-        Figure figure = new Figure(title, Label(episode.Chronology), isLeak ? "loss (flow units)" : "error (meter's units)")
+        Figure figure = new Figure(
+            title, Label(episode.Chronology), isLeak ? "loss (flow units)" : "error (meter's units)")
             .Points(times, episode.Errors, "what the balances show", Hue.Grey)
             .Span(times[finding.First], times[finding.End - 1], color: Hue.Red)
             .HorizontalLine(0, color: Hue.Black, stroke: Stroke.Dotted);
-        return finding.Course is { } course ? figure.Line(times[finding.First..finding.End], course, "fitted fault", Hue.Red, Stroke.Bold) : figure;
+        return finding.Course is { } course
+            ? figure.Line(times[finding.First..finding.End], course, "fitted fault", Hue.Red, Stroke.Bold)
+            : figure;
     }
 
     private static Figure Tests(DiagnosisResult diagnosis)
@@ -41,10 +46,13 @@ public static class MonitoringPlots
             diagnosis.Reconciled.Periods[place]?.GlobalTest is { DegreesOfFreedom: > 0 } test ? test : null);
         return new Figure(diagnosis.Verdict.TrimEnd('.'), Label(chronology), "χ² of the period")
             .Points(Times(chronology), tests.Select(test => test?.Statistic ?? double.NaN), "global test", Hue.Grey)
-            .Steps(Times(chronology), tests.Select(test => test?.Threshold ?? double.NaN), "its threshold", Hue.Blue, Stroke.Dashed);
+            .Steps(
+                Times(chronology), tests.Select(test => test?.Threshold ?? double.NaN), "its threshold", Hue.Blue,
+                Stroke.Dashed);
     }
 
-    private static object[] Times(Chronology chronology) => chronology.Stamps is { } stamps ? [.. stamps.Cast<object>()] : [.. chronology.Rows.Cast<object>()];
+    private static object[] Times(Chronology chronology) =>
+        chronology.Stamps is { } stamps ? [.. stamps.Cast<object>()] : [.. chronology.Rows.Cast<object>()];
 
     private static string Label(Chronology chronology) => chronology.Stamps is null ? "row" : "time";
 }

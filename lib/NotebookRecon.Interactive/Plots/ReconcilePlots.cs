@@ -12,7 +12,8 @@ public static class ReconcilePlots
     public static Figure Plot(this ReconcileResult result)
     {
         ReconciledValue[] all = [.. result.Values.Where(value => value.ReadingSigma > 0)];
-        HashSet<string> worst = [.. ReconcileWording.WorstFirst(all).OrderByDescending(value => value.IsSuspect).Take(MostMeters).Select(value => value.Name)];
+        HashSet<string> worst = [.. ReconcileWording.WorstFirst(all).OrderByDescending(value => value.IsSuspect)
+            .Take(MostMeters).Select(value => value.Name)];
         ReconciledValue[] meters = Array.FindAll(all, value => worst.Contains(value.Name));
         Figure adjustments = new Figure(
                 "Adjustments with their 95 % intervals; the reading's own interval is shaded",
@@ -27,61 +28,97 @@ public static class ReconcilePlots
         // An axis orders names as it first meets them, and the suspects must keep their places.
         foreach (ReconciledValue meter in meters)
             _ = (adjustments.X.Locate(meter.Name), tests.X.Locate(meter.Name));
-        foreach (IGrouping<bool, ReconciledValue> group in meters.GroupBy(value => value.IsSuspect).OrderBy(group => group.Key))
+        foreach (IGrouping<bool, ReconciledValue> group in meters.GroupBy(value => value.IsSuspect)
+            .OrderBy(group => group.Key))
         {
-            (string name, Hue hue, Mark mark) = group.Key ? ("suspect", Hue.Red, Mark.Diamond) : ("not suspect", Hue.Blue, Mark.Dot);
+            (string name, Hue hue, Mark mark) = group.Key
+                ? ("suspect", Hue.Red, Mark.Diamond)
+                : ("not suspect", Hue.Blue, Mark.Dot);
             string[] tags = [.. group.Select(value => value.Name)];
             IEnumerable<double> halfWidths = group.Select(value => value.HalfWidth / value.ReadingSigma);
-            adjustments.ErrorBars(tags, group.Select(value => value.Adjustment / value.ReadingSigma), halfWidths, name, hue, mark);
+            adjustments.ErrorBars(
+                tags, group.Select(value => value.Adjustment / value.ReadingSigma), halfWidths, name, hue, mark);
             tests.Bars(tags, group.Select(value => Math.Abs(value.Z)), name, hue);
         }
 
-        string shown = meters.Length < all.Length ? $": the {meters.Length} most doubtful of {Phrase.Count(all.Length, "meter")}" : "";
+        string shown = meters.Length < all.Length
+            ? $": the {meters.Length} most doubtful of {Phrase.Count(all.Length, "meter")}"
+            : "";
         return Figure.Grid($"Reconciliation by {result.Method}{shown}", 1, adjustments, tests);
     }
 
-    /// <summary>The global test of the raw readings in each period, above the measurement tests of up to 40 meters.</summary>
+    /// <summary>
+    /// The global test of the raw readings in each period, above the measurement tests of up to 40 meters.
+    /// </summary>
     public static Figure Plot(this HistoryResult history)
     {
         (object[] periods, string label) = PeriodAxis(history);
         Figure tests = new Figure("Global test of the raw readings", label, "χ²").LogY().Height(180);
-        tests.Points(periods, history.Periods.Select(period => period?.InitialTest.Statistic is > 0 and var statistic ? statistic : double.NaN), "χ²", Hue.Blue);
-        tests.Line(periods, history.Periods.Select(period => period?.InitialTest is { DegreesOfFreedom: > 0 } test ? test.Threshold : double.NaN), "largest that passes", Hue.Black);
+        tests.Points(
+            periods,
+            history.Periods.Select(period =>
+                period?.InitialTest.Statistic is > 0 and var statistic ? statistic : double.NaN),
+            "χ²",
+            Hue.Blue);
+        tests.Line(
+            periods,
+            history.Periods.Select(period =>
+                period?.InitialTest is { DegreesOfFreedom: > 0 } test ? test.Threshold : double.NaN),
+            "largest that passes",
+            Hue.Black);
 
         string[] tags = [.. history.Setup.Names
-            .Select((name, place) => (name, place, Evidence: history.Periods.Select(period => Saturated(period, name)).Where(double.IsFinite).Sum(z => z * z)))
+            .Select((name, place) =>
+                (name, place, Evidence: history.Periods.Select(period => Saturated(period, name)).Where(double.IsFinite)
+                    .Sum(z => z * z)))
             .Where(meter => meter.Evidence > 0 && !history.Setup.IsLeak[meter.place])
-            .OrderByDescending(meter => meter.Evidence).Take(MostMeters).OrderBy(meter => meter.place).Select(meter => meter.name)];
+            .OrderByDescending(meter => meter.Evidence).Take(MostMeters).OrderBy(meter => meter.place)
+            .Select(meter => meter.name)];
         if (tags.Length == 0)
             return tests;
         Figure map = new Figure("Measurement tests", label, "Meter").Height(Math.Max(120, 16 * tags.Length));
-        map.HeatMap(periods, tags, (tag, period) => Saturated(history.Periods[period], tags[tag]), "|z|, up to 10", (0, 10));
+        map.HeatMap(
+            periods, tags, (tag, period) => Saturated(history.Periods[period], tags[tag]), "|z|, up to 10", (0, 10));
         return Figure.Grid($"Reconciliation by {history.Setup.Method}", 1, tests, map);
 
-        static double Saturated(ReconcileResult? period, string tag) => Math.Min(Math.Abs(period?[tag].Z ?? double.NaN), 10);
+        static double Saturated(ReconcileResult? period, string tag) =>
+            Math.Min(Math.Abs(period?[tag].Z ?? double.NaN), 10);
     }
 
-    /// <summary>One variable through the history: its readings, its estimate with a 95 % band, and where it was suspect.</summary>
+    /// <summary>
+    /// One variable through the history: its readings, its estimate with a 95 % band, and where it was suspect.
+    /// </summary>
     public static Figure Plot(this HistoryResult history, string tag)
     {
         history.Setup.ColumnOf(tag);
         (object[] periods, string label) = PeriodAxis(history);
         var figure = new Figure($"{tag}, read and reconciled", label, $"{tag}, in its own units");
         figure.Points(periods, Each(value => value.IsSuspect ? double.NaN : value.Reading), "reading", Hue.Grey);
-        figure.Band(periods, Each(value => value.Value - value.HalfWidth), Each(value => value.Value + value.HalfWidth), "estimate and 95 % band", Hue.Blue);
+        figure.Band(
+            periods, Each(value => value.Value - value.HalfWidth), Each(value => value.Value + value.HalfWidth),
+            "estimate and 95 % band", Hue.Blue);
         figure.Line(periods, Each(value => value.Value), "estimate and 95 % band", Hue.Blue);
         if (history.Periods.Any(period => period?[tag].IsSuspect == true))
-            figure.Points(periods, Each(value => value.IsSuspect ? value.Reading : double.NaN), "suspect reading", Hue.Red, Mark.Cross);
+        {
+            figure.Points(
+                periods, Each(value => value.IsSuspect ? value.Reading : double.NaN), "suspect reading", Hue.Red,
+                Mark.Cross);
+        }
+
         return figure;
 
-        IEnumerable<double> Each(Func<ReconciledValue, double> part) => history.Periods.Select(period => period is null ? double.NaN : part(period[tag]));
+        IEnumerable<double> Each(Func<ReconciledValue, double> part) =>
+            history.Periods.Select(period => period is null ? double.NaN : part(period[tag]));
     }
 
     // The history's first column of times, or else its row numbers.
     private static (object[] Places, string Label) PeriodAxis(HistoryResult history)
     {
-        string? column = history.Labels.ColumnKeys.Zip(history.Labels.ColumnTypes).FirstOrDefault(label => label.Second == typeof(DateTime)).First;
+        string? column = history.Labels.ColumnKeys.Zip(history.Labels.ColumnTypes)
+            .FirstOrDefault(label => label.Second == typeof(DateTime)).First;
         object[] times = column is null ? [] : [.. history.Labels.GetColumn<object>(column).Values];
-        return times.Length == history.Rows.Count ? (times, "Time") : ([.. history.Rows.Cast<object>()], "Row of the history");
+        return times.Length == history.Rows.Count
+            ? (times, "Time")
+            : ([.. history.Rows.Cast<object>()], "Row of the history");
     }
 }

@@ -13,11 +13,15 @@ internal static class Definitions
             if (equation is not { Left: Expression.Variable defined, Relation: Relation.Equal })
                 throw equation.Error("The left side must be the one name that this line defines.");
             if (!byName.TryAdd(defined.Name, equation))
-                throw equation.Error($"'{defined.Name}' is already defined on line {byName[defined.Name].Line}. Remove one of the two.");
+            {
+                throw equation.Error(
+                    $"'{defined.Name}' is already defined on line {byName[defined.Name].Line}. Remove one of the two.");
+            }
         }
 
         var reads = byName
-            .SelectMany(definition => definition.Value.Right.Names().Where(byName.ContainsKey), (reader, name) => (Reader: reader.Key, Name: name))
+            .SelectMany(definition => definition.Value.Right.Names().Where(byName.ContainsKey), (reader, name) =>
+                (Reader: reader.Key, Name: name))
             .ToList();
         ILookup<string, string> readers = reads.ToLookup(read => read.Name, read => read.Reader);
         Dictionary<string, int> waiting = reads.CountBy(read => read.Reader).ToDictionary();
@@ -34,6 +38,7 @@ internal static class Definitions
         string[] stuck = [.. byName.Keys.Except(order)];
         return stuck.Length == 0
             ? [.. order.Select(name => (name, byName[name]))]
-            : throw byName[stuck[0]].Error($"The definitions of {Phrase.List(stuck)} run in a circle. Solve for one of them by hand.");
+            : throw byName[stuck[0]].Error(
+                $"The definitions of {Phrase.List(stuck)} run in a circle. Solve for one of them by hand.");
     }
 }

@@ -5,7 +5,9 @@ namespace NotebookRecon;
 /// <summary>Exact derivatives, built as further nodes of the same graph by the chain rule in reverse.</summary>
 internal static class Derivatives
 {
-    /// <summary>∂output/∂input for every input that it depends on, by rising input number: a row of the Jacobian.</summary>
+    /// <summary>
+    /// ∂output/∂input for every input that it depends on, by rising input number: a row of the Jacobian.
+    /// </summary>
     public static List<(int Input, Node Slope)> Gradient(this ExpressionGraph graph, Node output)
     {
         List<(int Input, Node Slope)> gradient = [];
@@ -40,7 +42,9 @@ internal static class Derivatives
         }
     }
 
-    /// <summary>The dense Jacobian, row by row, for <paramref name="count"/> inputs from <paramref name="firstInput"/>.</summary>
+    /// <summary>
+    /// The dense Jacobian, row by row, for <paramref name="count"/> inputs from <paramref name="firstInput"/>.
+    /// </summary>
     public static Node[] Jacobian(this ExpressionGraph graph, IReadOnlyList<Node> outputs, int firstInput, int count)
     {
         Node[] jacobian = [.. Enumerable.Repeat(graph.Zero, outputs.Count * count)];

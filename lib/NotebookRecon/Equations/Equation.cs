@@ -15,7 +15,8 @@ internal enum Relation
 /// <param name="Line">The line's number in its text, from 1.</param>
 /// <param name="Text">The line as typed, without its comment.</param>
 /// <param name="Source">The file that it came from, if any.</param>
-internal sealed record Equation(Expression Left, Relation Relation, Expression Right, int Line, string Text, string? Source)
+internal sealed record Equation(
+    Expression Left, Relation Relation, Expression Right, int Line, string Text, string? Source)
 {
     private const int LongestQuote = 60;
 

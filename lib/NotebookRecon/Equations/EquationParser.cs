@@ -33,7 +33,11 @@ internal sealed class EquationParser
     {
         scanner = new Scanner(line, lineNumber, source);
         if (line.Length > LongestLine)
-            throw scanner.Error($"The line is longer than the limit of {Phrase.Count(LongestLine, "character")}. Split it with a subtotal.");
+        {
+            throw scanner.Error(
+                $"The line is longer than the limit of {Phrase.Count(LongestLine, "character")}. "
+                + "Split it with a subtotal.");
+        }
     }
 
     /// <summary>One equation or inequality a line; there must be at least one.</summary>
@@ -49,13 +53,15 @@ internal sealed class EquationParser
             var parser = new EquationParser(line, number, source);
             if (parser.scanner.Peek() == Scanner.End)
                 continue;
-            (Expression left, Relation relation, Expression right) = (parser.ParseSum(), parser.ParseRelation(), parser.ParseToEnd());
+            (Expression left, Relation relation, Expression right) =
+                (parser.ParseSum(), parser.ParseRelation(), parser.ParseToEnd());
             equations.Add(new Equation(left, relation, right, number, line[..parser.scanner.Position].Trim(), source));
         }
 
         return equations.Count > 0
             ? equations
-            : throw new InputException($"{source ?? "The text"} holds no equation. Write one a line, such as F1 = F2 + F3.");
+            : throw new InputException(
+                $"{source ?? "The text"} holds no equation. Write one a line, such as F1 = F2 + F3.");
     }
 
     /// <summary>A lone expression, with no equals sign.</summary>
@@ -108,7 +114,11 @@ internal sealed class EquationParser
     private Expression ParseSigned()
     {
         if (nesting++ > MostNesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
-            throw scanner.Error($"Brackets and powers are nested beyond the limit of {MostNesting}. Name an inner part on a line of its own.");
+        {
+            throw scanner.Error(
+                $"Brackets and powers are nested beyond the limit of {MostNesting}. "
+                + "Name an inner part on a line of its own.");
+        }
 
         bool negative = false;
         while (scanner.Take('-') is var minus && (minus || scanner.Take('+')))
@@ -139,9 +149,11 @@ internal sealed class EquationParser
         {
             throw next switch
             {
-                Scanner.End => scanner.Error("A number or a name is missing at the end. An equation must fit on one line."),
+                Scanner.End =>
+                    scanner.Error("A number or a name is missing at the end. An equation must fit on one line."),
                 '=' => scanner.Error("A number or a name is missing before this '='. An equation has one single '='."),
-                ')' or '*' or '/' or '^' or ',' => scanner.Error($"A number or a name is missing before this '{next}'."),
+                ')' or '*' or '/' or '^' or ',' =>
+                    scanner.Error($"A number or a name is missing before this '{next}'."),
                 _ => Unexpected(),
             };
         }
@@ -156,9 +168,12 @@ internal sealed class EquationParser
     {
         if (!Functions.TryGetValue(name, out Operation function) && name != "der")
         {
-            string hint = name == "ln" ? " The natural logarithm is 'log'." : Phrase.Suggestion(name, Functions.Keys.Append("der"));
+            string hint = name == "ln"
+                ? " The natural logarithm is 'log'."
+                : Phrase.Suggestion(name, Functions.Keys.Append("der"));
             throw scanner.Error(
-                $"There is no function '{name}'.{hint} To multiply, put * before the bracket. The functions are {string.Join(' ', Functions.Keys)}.", start);
+                $"There is no function '{name}'.{hint} To multiply, put * before the bracket. "
+                + $"The functions are {string.Join(' ', Functions.Keys)}.", start);
         }
 
         int opening = scanner.Position;
@@ -176,14 +191,23 @@ internal sealed class EquationParser
         }
 
         if (function.IsBinary() != arguments.Count > 1)
-            throw scanner.Error($"{name} takes {(function.IsBinary() ? "two or more arguments" : "one argument")}, not {arguments.Count}.", start);
+        {
+            throw scanner.Error(
+                $"{name} takes {(function.IsBinary() ? "two or more arguments" : "one argument")}, "
+                + $"not {arguments.Count}.", start);
+        }
+
         return new Call(function, [.. arguments]);
     }
 
     private void Close(int opening)
     {
         if (!scanner.Take(')'))
-            throw scanner.Peek() is Scanner.End or '=' ? scanner.Error("This '(' is never closed. Add a ')'.", opening) : Unexpected();
+        {
+            throw scanner.Peek() is Scanner.End or '='
+                ? scanner.Error("This '(' is never closed. Add a ')'.", opening)
+                : Unexpected();
+        }
     }
 
     private InputException Unexpected() => scanner.Error(scanner.Peek() switch
@@ -198,7 +222,10 @@ internal sealed class EquationParser
         '²' or '³' => "Write a power with ^, as in x^2.",
         '–' or '—' => "This is a dash. Write a minus as -.",
         char next when next == '(' || scanner.AtName || scanner.AtNumber =>
-            "An operator is missing here. Write a product with *, as in 2*x; a tag that has a space or starts with a digit goes in single quotes.",
-        char next => $"The character {(char.IsControl(next) || char.IsSurrogate(next) ? "" : $"'{next}' ")}(U+{(int)next:X4}) has no meaning here. A tag that has it goes in single quotes, as in 'FI-101.PV'.",
+            "An operator is missing here. Write a product with *, as in 2*x; "
+            + "a tag that has a space or starts with a digit goes in single quotes.",
+        char next =>
+            $"The character {(char.IsControl(next) || char.IsSurrogate(next) ? "" : $"'{next}' ")}(U+{(int)next:X4}) "
+            + "has no meaning here. A tag that has it goes in single quotes, as in 'FI-101.PV'.",
     });
 }

@@ -60,7 +60,10 @@ internal sealed class Evaluator(Instruction[] tape, int[] outputSteps, int input
         if (rented is not null)
             ArrayPool<double>.Shared.Return(rented);
 
-        if (tape.Length <= LongestCompiled && RuntimeFeature.IsDynamicCodeCompiled && Interlocked.Increment(ref calls) == CallsBeforeCompiling)
+        if (tape.Length <= LongestCompiled && RuntimeFeature.IsDynamicCodeCompiled
+            && Interlocked.Increment(ref calls) == CallsBeforeCompiling)
+        {
             compiled = TapeCompiler.Compile(tape, outputSteps);
+        }
     }
 }

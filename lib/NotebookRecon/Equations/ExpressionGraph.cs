@@ -67,7 +67,8 @@ internal sealed class ExpressionGraph
         Expression.Sum sum => Fold(sum, Zero, Operation.Add, Operation.Subtract),
         Expression.Product product => Fold(product, One, Operation.Multiply, Operation.Divide),
         Expression.Call { Operands: [var only] } call => Apply(call.Function, Add(only.Value)),
-        Expression.Call call => call.Operands.Select(operand => Add(operand.Value)).Aggregate((a, b) => Apply(call.Function, a, b)),
+        Expression.Call call => call.Operands.Select(operand => Add(operand.Value))
+            .Aggregate((a, b) => Apply(call.Function, a, b)),
         _ => throw new InputException("der(...) can only stand alone on the left of an equation of a dynamic model."),
     };
 

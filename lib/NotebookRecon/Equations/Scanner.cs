@@ -64,8 +64,11 @@ internal sealed class Scanner(string line, int lineNumber, string? source)
             SkipDigits();
         }
 
-        double value = double.Parse(line[start..Position].Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture);
-        return double.IsFinite(value) ? value : throw Error("This number is too large; the limit is about 1e308.", start);
+        double value =
+            double.Parse(line[start..Position].Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture);
+        return double.IsFinite(value)
+            ? value
+            : throw Error("This number is too large; the limit is about 1e308.", start);
     }
 
     public string ReadBareName()
@@ -83,7 +86,9 @@ internal sealed class Scanner(string line, int lineNumber, string? source)
         do
         {
             int closing = line.IndexOf('\'', Position + 1);
-            Position = closing >= 0 ? closing + 1 : throw Error("This quote is never closed. Add a ' after the tag.", start);
+            Position = closing >= 0
+                ? closing + 1
+                : throw Error("This quote is never closed. Add a ' after the tag.", start);
         }
         while (At(Position) == '\'');
 
@@ -97,12 +102,14 @@ internal sealed class Scanner(string line, int lineNumber, string? source)
         int from = Math.Max(0, at - QuotedContext);
         string quote = line[from..Math.Min(line.Length, at + QuotedContext)].Replace('\t', ' ');
         string place = source is null ? "Line" : source + ", line";
-        return new InputException($"{place} {lineNumber}, column {at + 1}: {problem}\n    {quote}\n    {new string(' ', at - from)}^");
+        return new InputException(
+            $"{place} {lineNumber}, column {at + 1}: {problem}\n    {quote}\n    {new string(' ', at - from)}^");
     }
 
     private char At(int index) => index < line.Length ? line[index] : End;
 
-    private Rune RuneAt(int index) => index < line.Length && Rune.TryGetRuneAt(line, index, out Rune rune) ? rune : default;
+    private Rune RuneAt(int index) =>
+        index < line.Length && Rune.TryGetRuneAt(line, index, out Rune rune) ? rune : default;
 
     private bool ContinuesName(int index)
     {
@@ -111,7 +118,8 @@ internal sealed class Scanner(string line, int lineNumber, string? source)
             return char.IsAsciiLetterOrDigit(next) || next == '_';
         return Rune.IsLetterOrDigit(RuneAt(index))
             || next is (>= '₀' and <= '₉') or '\u200C' or '\u200D'
-            || Rune.GetUnicodeCategory(RuneAt(index)) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
+            || Rune.GetUnicodeCategory(RuneAt(index)) is UnicodeCategory.NonSpacingMark
+            or UnicodeCategory.SpacingCombiningMark;
     }
 
     private void SkipDigits()

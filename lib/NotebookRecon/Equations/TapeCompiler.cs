@@ -12,7 +12,9 @@ internal static class TapeCompiler
     {
         // A delegate that is closed over a first argument is quicker to call than one to a plain static method.
         Type reference = typeof(double).MakeByRefType();
-        var method = new DynamicMethod("Evaluate", null, [typeof(object), reference, reference], typeof(TapeCompiler).Module, skipVisibility: true);
+        var method = new DynamicMethod(
+            "Evaluate", null, [typeof(object), reference, reference], typeof(TapeCompiler).Module,
+            skipVisibility: true);
         ILGenerator code = method.GetILGenerator();
         LocalBuilder[] locals = [.. tape.Select(_ => code.DeclareLocal(typeof(double)))];
         for (int i = 0; i < tape.Length; i++)
@@ -78,6 +80,7 @@ internal static class TapeCompiler
     {
         string name = operation == Operation.Power ? nameof(Math.Pow) : operation.ToString();
         Type[] operands = operation.IsBinary() ? [typeof(double), typeof(double)] : [typeof(double)];
-        return typeof(Operations).GetMethod(name, operands) ?? typeof(Math).GetMethod(name, operands) ?? throw new MissingMethodException(name);
+        return typeof(Operations).GetMethod(name, operands) ?? typeof(Math).GetMethod(name, operands)
+            ?? throw new MissingMethodException(name);
     }
 }

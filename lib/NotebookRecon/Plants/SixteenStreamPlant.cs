@@ -21,7 +21,9 @@ public static class SixteenStreamPlant
 
     /// <summary>The paper's true values by tag, moved within their rounding so that they balance exactly.</summary>
     public static IReadOnlyDictionary<string, double> Truth { get; } = Model
-        .Reconcile(Printed.SelectMany((stream, i) => new Meter[] { new($"S{i + 1}", stream.Flow, 0.003), new($"S{i + 1}.grade", stream.Grade, 0.003) }))
+        .Reconcile(
+            Printed.SelectMany((stream, i) =>
+                new Meter[] { new($"S{i + 1}", stream.Flow, 0.003), new($"S{i + 1}.grade", stream.Grade, 0.003) }))
         .Values.ToDictionary(value => value.Name, value => value.Value).AsReadOnly();
 
     /// <summary>The six gross errors of the paper's Table 1, by tag.</summary>
@@ -39,8 +41,9 @@ public static class SixteenStreamPlant
     /// <param name="seed">Decides the noise.</param>
     /// <param name="errors">Gross errors to add, by tag.</param>
     /// <param name="relativeSigma">Each meter's σ, as a share of the true value.</param>
-    public static IReadOnlyList<Meter> Measure(int seed, IReadOnlyDictionary<string, double>? errors = null, double relativeSigma = 0.02) =>
-        SimulatedMeters.Read(Model.Variables, Truth, tag => relativeSigma * Truth[tag], errors, seed);
+    public static IReadOnlyList<Meter> Measure(
+        int seed, IReadOnlyDictionary<string, double>? errors = null, double relativeSigma = 0.02) =>
+            SimulatedMeters.Read(Model.Variables, Truth, tag => relativeSigma * Truth[tag], errors, seed);
 
     private static string? Unit(int number) => number == 0 ? null : $"N{number}";
 }

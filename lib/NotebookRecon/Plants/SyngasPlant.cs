@@ -55,15 +55,20 @@ public static class SyngasPlant
     {
         int[] streams = [.. Enumerable.Range(1, 30)];
         string[] flows = [.. streams.Except(WithoutFlowMeter).Select(stream => $"S{stream}")];
-        string[] tags = [.. flows, .. streams.Except(WithoutAnalyser).SelectMany(stream => Gases.Select(gas => $"S{stream}.{gas}"))];
-        return SimulatedMeters.Read(tags, Truth, tag => flows.Contains(tag) ? 0.02 * Truth[tag] : 0.01 * Truth[tag] + 0.01, errors, seed);
+        string[] tags =
+        [
+            .. flows, .. streams.Except(WithoutAnalyser).SelectMany(stream => Gases.Select(gas => $"S{stream}.{gas}")),
+        ];
+        return SimulatedMeters.Read(
+            tags, Truth, tag => flows.Contains(tag) ? 0.02 * Truth[tag] : 0.01 * Truth[tag] + 0.01, errors, seed);
     }
 
     private static double[] Even(double share) => [.. Gases.Select(_ => share)];
 
     private static Dictionary<string, double> Simulate()
     {
-        Dictionary<int, Vector<double>> gasFlows = new() { [1] = 1500 * Vector<double>.Build.Dense([46.84, 35.39, 17.33, 0.31, 0.13]) };
+        Dictionary<int, Vector<double>> gasFlows =
+            new() { [1] = 1500 * Vector<double>.Build.Dense([46.84, 35.39, 17.33, 0.31, 0.13]) };
         foreach ((_, int[] inlets, int[] outlets, double[][] shares) in Units)
         {
             Vector<double> feed = inlets.Select(inlet => gasFlows[inlet]).Aggregate((a, b) => a + b), rest = feed;

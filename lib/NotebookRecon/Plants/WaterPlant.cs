@@ -75,10 +75,12 @@ public static class WaterPlant
     {
         double day = Math.Sin(2 * Math.PI * (hour - 8) / 24);
         double Demand(int i, double usual, double swing) => usual * Math.Exp(wander[i] + swing * day);
-        (double steam, double wash, double evaporation) = (Demand(0, 80, 0.03), Demand(1, 110, 0.06), Demand(2, 90, 0.12));
+        (double steam, double wash, double evaporation) =
+            (Demand(0, 80, 0.03), Demand(1, 110, 0.06), Demand(2, 90, 0.12));
         (double blowdown, double purge) = (Demand(3, 15, 0), Demand(4, 45, 0));
         (double backwash, double reclaimed) = (Demand(5, 25, 0), Demand(6, 70, 0));
-        (double feed, double makeUp, double waste) = (steam + blowdown, evaporation + purge - blowdown, steam + wash - leak);
+        (double feed, double makeUp, double waste) =
+            (steam + blowdown, evaporation + purge - blowdown, steam + wash - leak);
         double filtered = feed + makeUp + wash, clarified = filtered + backwash;
         return
         [
@@ -87,15 +89,16 @@ public static class WaterPlant
         ];
     }
 
-    private static double Spoil(int line, int hour, double reading, double[][] earlier) => (Lines[line].Tag, hour) switch
-    {
-        ("FI-106", > 80 and <= 115) => earlier[80][line],
-        ("FI-102", >= 168) => reading + 18.0 * (hour - 167) / (Hours - 168),
-        ("FI-105", >= 274) => reading - 2.5,
-        ("FI-113", >= 417 and <= 487) => -reading,
-        ("FI-111", 230) => reading + 60,
-        _ => reading,
-    };
+    private static double Spoil(int line, int hour, double reading, double[][] earlier) =>
+        (Lines[line].Tag, hour) switch
+        {
+            ("FI-106", > 80 and <= 115) => earlier[80][line],
+            ("FI-102", >= 168) => reading + 18.0 * (hour - 167) / (Hours - 168),
+            ("FI-105", >= 274) => reading - 2.5,
+            ("FI-113", >= 417 and <= 487) => -reading,
+            ("FI-111", 230) => reading + 60,
+            _ => reading,
+        };
 
     // Single meters drop out for a few hours, and once the whole historian does.
     private static void Interrupt(double[][] readings, Random random)
@@ -115,12 +118,14 @@ public static class WaterPlant
     private static Frame<int, string> ToFrame(double[][] rows, Func<int, bool> isKept)
     {
         int[] hours = [.. Enumerable.Range(0, Hours)], lines = [.. Enumerable.Range(0, Lines.Length).Where(isKept)];
-        var times = new Series<int, DateTime>(hours, Array.ConvertAll(hours, hour => new DateTime(2025, 4, 1).AddHours(hour)));
+        var times =
+            new Series<int, DateTime>(hours, Array.ConvertAll(hours, hour => new DateTime(2025, 4, 1).AddHours(hour)));
         return new Frame<int, string>(
             ["time", .. lines.Select(line => Lines[line].Tag)],
             [times, .. lines.Select(line => new Series<int, double>(hours, Array.ConvertAll(rows, row => row[line])))]);
     }
 
     private static IReadOnlyList<Meter> MetersWith(Func<int, double> sigma) =>
-        [.. Lines.Select((line, i) => new Meter(line.Tag, double.NaN, sigma(i))).Where(meter => !double.IsNaN(meter.Sigma))];
+        [.. Lines.Select((line, i) => new Meter(line.Tag, double.NaN, sigma(i)))
+            .Where(meter => !double.IsNaN(meter.Sigma))];
 }

@@ -11,13 +11,21 @@ public sealed partial class BalanceModel
     /// <param name="meters">The readings, in any order. A variable with no meter is unmeasured.</param>
     /// <param name="method">How to treat gross errors; by default, least squares.</param>
     /// <param name="options">Correlations and other settings.</param>
-    /// <exception cref="InputException">A meter is unusable, or balances, fixed values and bounds contradict each other.</exception>
+    /// <exception cref="InputException">
+    /// A meter is unusable, or balances, fixed values and bounds contradict each other.
+    /// </exception>
     /// <exception cref="SolveException">Nonlinear balances could not be closed.</exception>
     public ReconcileResult Reconcile(IEnumerable<Meter> meters, Method? method = null, ReconcileOptions? options = null)
     {
-        var setup = new ReconcileSetup(this, [.. meters], method ?? Method.LeastSquares(), options ?? new(), Table.NotesOf(meters));
+        var setup = new ReconcileSetup(
+            this, [.. meters], method ?? Method.LeastSquares(), options ?? new(), Table.NotesOf(meters));
         if (setup.Options.Sigmas is not null)
-            throw new InputException("ReconcileOptions.Sigmas gives a sigma for each row of a history. For one set of readings, put the sigmas in the meters.");
+        {
+            throw new InputException(
+                "ReconcileOptions.Sigmas gives a sigma for each row of a history. For one set of readings, "
+                + "put the sigmas in the meters.");
+        }
+
         return setup.Reconcile(
             Array.ConvertAll(setup.Meters, meter => meter?.Value ?? double.NaN),
             Array.ConvertAll(setup.Meters, meter => meter?.SigmaAt(meter.Value) ?? double.NaN));
@@ -28,9 +36,15 @@ public sealed partial class BalanceModel
     /// and a row that cannot be solved is recorded as such while the others go on.
     /// </summary>
     /// <param name="history">A row for each period and a column for each tag.</param>
-    /// <param name="meters">Each tag's sigma and bounds. Its value is used only if it is fixed and has no column.</param>
+    /// <param name="meters">
+    /// Each tag's sigma and bounds. Its value is used only if it is fixed and has no column.
+    /// </param>
     /// <param name="method">How to treat gross errors; by default, least squares.</param>
     /// <param name="options">Correlations, sigmas that vary by row, and other settings.</param>
-    public HistoryResult Reconcile(Frame<int, string> history, IEnumerable<Meter> meters, Method? method = null, ReconcileOptions? options = null) =>
-        new HistoryRun(this, history, meters, method ?? Method.LeastSquares(), options ?? new()).Run();
+    public HistoryResult Reconcile(
+        Frame<int, string> history,
+        IEnumerable<Meter> meters,
+        Method? method = null,
+        ReconcileOptions? options = null) =>
+            new HistoryRun(this, history, meters, method ?? Method.LeastSquares(), options ?? new()).Run();
 }

@@ -42,7 +42,9 @@ public sealed partial class BalanceModel
     /// <summary>Whether the model is a stream table with no equation added.</summary>
     internal bool IsFlowsheetAlone => equations.Length == 0;
 
-    /// <summary>Reads a stream table (<c>stream,from,to</c>) or a file of equations, whichever the file holds.</summary>
+    /// <summary>
+    /// Reads a stream table (<c>stream,from,to</c>) or a file of equations, whichever the file holds.
+    /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="options">What settles an ambiguous file.</param>
     public static BalanceModel Read(string path, TableOptions? options = null)
@@ -69,17 +71,27 @@ public sealed partial class BalanceModel
     public static BalanceModel FromMatrix(Matrix<double> matrix, IReadOnlyList<string> variables)
     {
         if (variables.Count != matrix.ColumnCount || variables.Distinct().Count() != variables.Count)
-            throw new InputException($"The matrix needs {Phrase.Count(matrix.ColumnCount, "distinct name")}, one for each column, but got {Phrase.List(variables)}.");
+        {
+            throw new InputException(
+                $"The matrix needs {Phrase.Count(matrix.ColumnCount, "distinct name")}, one for each column, "
+                + $"but got {Phrase.List(variables)}.");
+        }
+
         if (matrix.RowCount == 0)
             throw new InputException("The matrix has no rows, and so no balance.");
         return new(null, [.. matrix.EnumerateRows().Select(RowEquation)], [.. variables]);
 
         Equation RowEquation(Vector<double> row, int index)
         {
-            (int Column, double Value)[] terms = [.. row.EnumerateIndexed(Zeros.AllowSkip).Where(term => term.Item2 != 0)];
+            (int Column, double Value)[] terms =
+                [.. row.EnumerateIndexed(Zeros.AllowSkip).Where(term => term.Item2 != 0)];
             var sum = new Expression.Sum([.. terms.Select(term => new Expression.Operand(
-                new Expression.Product(new(new Expression.Constant(term.Value)), new(new Expression.Variable(variables[term.Column])))))]);
-            string text = string.Concat(terms.Select(term => string.Create(CultureInfo.InvariantCulture, $"{term.Value:+0.####;-0.####}*{variables[term.Column]} ")));
+                new Expression.Product(
+                    new(new Expression.Constant(term.Value)), new(new Expression.Variable(variables[term.Column])))))]);
+            string text = string.Concat(
+                terms.Select(term =>
+                    string.Create(
+                        CultureInfo.InvariantCulture, $"{term.Value:+0.####;-0.####}*{variables[term.Column]} ")));
             return new Equation(sum, Relation.Equal, new Expression.Constant(0), index + 1, text + "= 0", null);
         }
     }
@@ -91,11 +103,18 @@ public sealed partial class BalanceModel
         return new(Flowsheet, all, Flowsheet is null ? Compiled.Names : null) { FileNotes = FileNotes };
     }
 
-    /// <summary>This flowsheet with a balance for exactly these components; with none, only flows are balanced.</summary>
+    /// <summary>
+    /// This flowsheet with a balance for exactly these components; with none, only flows are balanced.
+    /// </summary>
     public BalanceModel WithComponents(params IReadOnlyList<string> components)
     {
         if (components.Any(string.IsNullOrWhiteSpace) || components.Distinct().Count() != components.Count)
-            throw new InputException($"Each component needs a name of its own, but they are {Phrase.List(components.Select(name => $"'{name}'"))}.");
+        {
+            throw new InputException(
+                $"Each component needs a name of its own, "
+                + $"but they are {Phrase.List(components.Select(name => $"'{name}'"))}.");
+        }
+
         return With(RequireFlowsheet("Components") with { Components = [.. components] });
     }
 
@@ -106,7 +125,11 @@ public sealed partial class BalanceModel
         foreach (string name in units)
         {
             if (!flowsheet.Units.ContainsKey(name))
-                throw new InputException($"The flowsheet has no unit '{name}'.{Phrase.Suggestion(name, flowsheet.Units.Keys)}");
+            {
+                throw new InputException(
+                    $"The flowsheet has no unit '{name}'.{Phrase.Suggestion(name, flowsheet.Units.Keys)}");
+            }
+
             if (flowsheet.Outlets(name).Length == 0)
                 throw new InputException($"'{name}' cannot be a splitter, since no stream leaves it.");
         }
@@ -118,7 +141,8 @@ public sealed partial class BalanceModel
     /// <param name="total">100 for percentages, 1 for fractions.</param>
     public BalanceModel WithGradesSummingTo(double total) => total > 0 && double.IsFinite(total)
         ? With(RequireFlowsheet("Sums of grades") with { GradeTotal = total })
-        : throw new InputException($"Grades must add up to a positive number, such as 100 or 1, not {Phrase.Number(total)}.");
+        : throw new InputException(
+            $"Grades must add up to a positive number, such as 100 or 1, not {Phrase.Number(total)}.");
 
     /// <summary>
     /// The dense matrix A of a linear model A·x + b = 0, with rows as <see cref="Balances"/> and columns as
@@ -128,7 +152,12 @@ public sealed partial class BalanceModel
     {
         (SparseRows rows, int[] nonlinear) = (Compiled.Constraints.Pattern, Compiled.Constraints.NonlinearRows);
         if (nonlinear.Length > 0)
-            throw new InputException($"Only a linear model has a matrix, and this one is not linear in {Phrase.List(nonlinear.Select(row => Compiled.Labels[row]), 3)}.");
+        {
+            throw new InputException(
+                $"Only a linear model has a matrix, "
+                + $"and this one is not linear in {Phrase.List(nonlinear.Select(row => Compiled.Labels[row]), 3)}.");
+        }
+
         Matrix<double> matrix = Matrix<double>.Build.Dense(rows.RowCount, rows.ColumnCount);
         for (int row = 0; row < rows.RowCount; row++)
         {
@@ -141,7 +170,8 @@ public sealed partial class BalanceModel
 
     /// <summary>The model's size in a few words.</summary>
     public override string ToString() =>
-        $"{Phrase.Count(Compiled.Labels.Length, IsLinear ? "linear balance" : "balance")} in {Phrase.Count(Compiled.Names.Length, "variable")}";
+        $"{Phrase.Count(Compiled.Labels.Length, IsLinear ? "linear balance" : "balance")} "
+        + $"in {Phrase.Count(Compiled.Names.Length, "variable")}";
 
     internal Balances CompiledFor(Method method) => method.ConsidersLeaks ? withLeaks.Value : Compiled;
 
@@ -153,13 +183,17 @@ public sealed partial class BalanceModel
 
         // A study or a history asks for the same components again and again.
         BalanceModel? known = withFoundComponents;
-        return known?.Flowsheet?.Components is { } components && components.SequenceEqual(found) ? known : withFoundComponents = WithComponents(found);
+        return known?.Flowsheet?.Components is { } components && components.SequenceEqual(found)
+            ? known
+            : withFoundComponents = WithComponents(found);
     }
 
     private BalanceModel With(Flowsheet flowsheet) => new(flowsheet, equations) { FileNotes = FileNotes };
 
     private Flowsheet RequireFlowsheet(string feature) =>
-        Flowsheet ?? throw new InputException($"{feature} need a stream table, and this model has only equations. Write them as equations too.");
+        Flowsheet
+            ?? throw new InputException(
+                $"{feature} need a stream table, and this model has only equations. Write them as equations too.");
 
     // A flowsheet can leak at its units. A model of equations alone does not say which are units, so any can.
     private Balances Compile(string[] variableOrder, bool leaks)

@@ -9,7 +9,9 @@ public abstract class Method
 
     internal virtual bool ConsidersLeaks => false;
 
-    /// <summary>Weighted least squares. It is the best when no meter is faulty, and spreads a fault when one is.</summary>
+    /// <summary>
+    /// Weighted least squares. It is the best when no meter is faulty, and spreads a fault when one is.
+    /// </summary>
     public static Method LeastSquares() => new PlainLeastSquares();
 
     /// <summary>
@@ -20,25 +22,35 @@ public abstract class Method
     /// a. By default it is the square of the measurement tests' threshold, so that the chance of accusing any meter
     /// of a sound plant is about <see cref="ReconcileOptions.Significance"/>.
     /// </param>
-    /// <param name="leaks">Whether to consider a leak at each unit, or in each equation of a model with no stream table.</param>
-    public static Method Select(double? price = null, bool leaks = false) => price is null || (price > 0 && double.IsFinite(price.Value))
-        ? new FaultSelection(price, leaks)
-        : throw new InputException($"The price of a fault must be a positive number, but it is {Phrase.Number(price.Value)}.");
+    /// <param name="leaks">
+    /// Whether to consider a leak at each unit, or in each equation of a model with no stream table.
+    /// </param>
+    public static Method Select(double? price = null, bool leaks = false) =>
+        price is null || (price > 0 && double.IsFinite(price.Value))
+            ? new FaultSelection(price, leaks)
+            : throw new InputException(
+                $"The price of a fault must be a positive number, but it is {Phrase.Number(price.Value)}.");
 
-    /// <summary>Sets aside the meter with the largest measurement test and solves again, until every test passes.</summary>
+    /// <summary>
+    /// Sets aside the meter with the largest measurement test and solves again, until every test passes.
+    /// </summary>
     public static Method SerialElimination() => new SerialElimination();
 
     /// <summary>Maximum likelihood for errors from the mixture (1 − γ)·N(0, σ²) + γ·N(0, b²·σ²).</summary>
     /// <param name="contamination">γ, the share of readings with a gross error.</param>
     /// <param name="ratio">b, how many times wider a gross error is than the noise.</param>
-    public static Method ContaminatedNormal(double contamination = 0.235, double ratio = 10) => Robust(Loss.ContaminatedNormal(contamination, ratio));
+    public static Method ContaminatedNormal(double contamination = 0.235, double ratio = 10) =>
+        Robust(Loss.ContaminatedNormal(contamination, ratio));
 
     /// <summary>
     /// The robust adaptive method of Gao, Yan and Shao: a reading that is u sigmas from its estimate gets the variance
     /// σ²/w(u)². It starts from least squares, and ends in the nearest minimum.
     /// </summary>
-    /// <param name="weights">The source of w; by default Huber's with c = 1.4. See <see cref="Loss.HuberConstant"/>.</param>
-    public static Method Adaptive(Loss? weights = null) => new ReweightedReconciliation(weights ?? Loss.Huber(1.4), squared: true);
+    /// <param name="weights">
+    /// The source of w; by default Huber's with c = 1.4. See <see cref="Loss.HuberConstant"/>.
+    /// </param>
+    public static Method Adaptive(Loss? weights = null) =>
+        new ReweightedReconciliation(weights ?? Loss.Huber(1.4), squared: true);
 
     /// <summary>The M-estimator that minimises Σ ρ((y − x)/σ), starting from least squares.</summary>
     /// <param name="loss">ρ.</param>
@@ -53,6 +65,7 @@ public abstract class Method
     {
         public override string ToString() => "least squares";
 
-        internal override MethodOutcome Apply(SnapshotSolver solver) => new(solver.Snapshot.Problem, solver.Require(solver.LeastSquares));
+        internal override MethodOutcome Apply(SnapshotSolver solver) =>
+            new(solver.Snapshot.Problem, solver.Require(solver.LeastSquares));
     }
 }

@@ -32,7 +32,13 @@ public sealed record ReconcileOptions
     internal ReconcileOptions Validated()
     {
         if (Significance is not (> 0 and < 1))
-            throw new InputException($"Significance must lie between 0 and 1, such as 0.05, but it is {Phrase.Number(Significance)}.");
-        return MaxIterations >= 1 ? this : throw new InputException($"MaxIterations must be at least 1, but it is {MaxIterations}.");
+        {
+            throw new InputException(
+                $"Significance must lie between 0 and 1, such as 0.05, but it is {Phrase.Number(Significance)}.");
+        }
+
+        return MaxIterations >= 1
+            ? this
+            : throw new InputException($"MaxIterations must be at least 1, but it is {MaxIterations}.");
     }
 }

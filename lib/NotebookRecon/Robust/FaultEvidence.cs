@@ -15,7 +15,9 @@ internal abstract class FaultEvidence
     /// <summary>Column j of W. A search asks for few of them but asks often, so a costly one should be kept.</summary>
     public abstract ReadOnlySpan<double> Column(int fault);
 
-    /// <summary>What accusing j adds to the objective, in units of χ²; infinite for a fault that is ruled out.</summary>
+    /// <summary>
+    /// What accusing j adds to the objective, in units of χ²; infinite for a fault that is ruled out.
+    /// </summary>
     public abstract double Price(int fault);
 
     /// <summary>Rⱼⱼ = 1/τ², for a fault whose size has a prior deviation τ. Zero leaves the size free.</summary>

@@ -49,7 +49,9 @@ internal sealed class FaultSet
         ? 0
         : scores[fault] * scores[fault] / (information[fault] + Evidence.Ridge(fault));
 
-    /// <summary>The size that a fault outside the set would take, were it added with no prior; 0 if it would take none.</summary>
+    /// <summary>
+    /// The size that a fault outside the set would take, were it added with no prior; 0 if it would take none.
+    /// </summary>
     public double FreeSize(int fault) => Gain(fault) > 0 ? scores[fault] / information[fault] : 0;
 
     /// <summary>Adds a fault, unless it is a member or the members already explain it.</summary>

@@ -13,7 +13,9 @@ public abstract class Loss
     public static Loss Squared { get; } = new SquaredLoss();
 
     /// <summary>Huber's loss: weight 1 up to c, then c/|u|.</summary>
-    /// <param name="c">Where the cost turns from quadratic to linear; 1.345 keeps 95 % efficiency on normal noise.</param>
+    /// <param name="c">
+    /// Where the cost turns from quadratic to linear; 1.345 keeps 95 % efficiency on normal noise.
+    /// </param>
     public static Loss Huber(double c = 1.345) => new HuberLoss(Positive(c, "Huber's c"));
 
     /// <summary>
@@ -22,17 +24,23 @@ public abstract class Loss
     /// <param name="contamination">γ, between 0 and 1; 0.05 gives c = 1.40.</param>
     public static double HuberConstant(double contamination) => contamination is > 0 and < 1
         ? Math.Exp(Brent.FindRoot(
-            logC => 2 * (Normal.PDF(0, 1, Math.Exp(logC)) / Math.Exp(logC) - Normal.CDF(0, 1, -Math.Exp(logC))) - contamination / (1 - contamination),
+            logC =>
+                2 * (Normal.PDF(0, 1, Math.Exp(logC)) / Math.Exp(logC) - Normal.CDF(0, 1, -Math.Exp(logC)))
+                    - contamination / (1 - contamination),
             lowerBound: -40,
             upperBound: 4,
             accuracy: 1e-12,
             maxIterations: 500))
-        : throw new InputException($"The contamination must lie between 0 and 1, but it is {Phrase.Number(contamination)}.");
+        : throw new InputException(
+            $"The contamination must lie between 0 and 1, but it is {Phrase.Number(contamination)}.");
 
     /// <summary>Hampel's loss: the pull u·w(u) rises to a, stays there until b, and falls to zero at c.</summary>
-    public static Loss Hampel(double a = 2, double b = 4, double c = 8) => a > 0 && a <= b && b < c && double.IsFinite(c)
-        ? new HampelLoss(a, b, c)
-        : throw new InputException($"Hampel's constants must satisfy 0 < a ≤ b < c, but they are {Phrase.List(new[] { a, b, c }.Select(x => Phrase.Number(x)))}.");
+    public static Loss Hampel(double a = 2, double b = 4, double c = 8) =>
+        a > 0 && a <= b && b < c && double.IsFinite(c)
+            ? new HampelLoss(a, b, c)
+            : throw new InputException(
+                $"Hampel's constants must satisfy 0 < a ≤ b < c, "
+                + $"but they are {Phrase.List(new[] { a, b, c }.Select(x => Phrase.Number(x)))}.");
 
     /// <summary>Tukey's biweight: weight (1 − (u/c)²)² up to c, then 0.</summary>
     /// <param name="c">Where a residual stops counting; 4.685 keeps 95 % efficiency on normal noise.</param>
@@ -49,7 +57,8 @@ public abstract class Loss
         contamination is > 0 and < 1 && ratio > 1 && double.IsFinite(ratio)
             ? new ContaminatedNormalLoss(contamination, ratio)
             : throw new InputException(
-                $"A contaminated normal needs a contamination between 0 and 1 and a ratio above 1, but they are {Phrase.Number(contamination)} and {Phrase.Number(ratio)}.");
+                $"A contaminated normal needs a contamination between 0 and 1 and a ratio above 1, "
+                + $"but they are {Phrase.Number(contamination)} and {Phrase.Number(ratio)}.");
 
     /// <summary>ρ(u), with ρ(0) = 0.</summary>
     public abstract double Cost(double u);
@@ -97,7 +106,8 @@ public abstract class Loss
             return size <= b ? a / size : a * Math.Max(c - size, 0) / ((c - b) * size);
         }
 
-        public override string ToString() => $"Hampel({Phrase.Number(a, 4)}, {Phrase.Number(b, 4)}, {Phrase.Number(c, 4)})";
+        public override string ToString() =>
+            $"Hampel({Phrase.Number(a, 4)}, {Phrase.Number(b, 4)}, {Phrase.Number(c, 4)})";
     }
 
     private sealed class TukeyLoss(double c) : Loss
@@ -133,9 +143,11 @@ public abstract class Loss
 
         public override double Weight(double u) => (Odds(u) + wideWeight) / (Odds(u) + 1);
 
-        public override string ToString() => $"contaminated normal({Phrase.Number(contamination, 4)}, {Phrase.Number(ratio, 4)})";
+        public override string ToString() =>
+            $"contaminated normal({Phrase.Number(contamination, 4)}, {Phrase.Number(ratio, 4)})";
 
         // The odds that u is noise rather than a gross error; unlike either density alone, this cannot leave 0/0.
-        private double Odds(double u) => (1 - contamination) * ratio / contamination * Math.Exp(-(1 - wideWeight) * u * u / 2);
+        private double Odds(double u) =>
+            (1 - contamination) * ratio / contamination * Math.Exp(-(1 - wideWeight) * u * u / 2);
     }
 }

@@ -44,6 +44,7 @@ internal sealed class AndersonMixer(double[] weights)
             past.RemoveAt(Depth);
         return rank > 0 ? mixed : null;
 
-        double Overlap(double[] first, double[] second) => Householder.Dot(first.AsSpan(0, size), second.AsSpan(0, size));
+        double Overlap(double[] first, double[] second) =>
+            Householder.Dot(first.AsSpan(0, size), second.AsSpan(0, size));
     }
 }

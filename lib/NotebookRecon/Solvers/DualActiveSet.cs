@@ -29,9 +29,12 @@ internal sealed class DualActiveSet
     /// <param name="shortfalls">v; positive where x₀ breaks an inequality.</param>
     /// <param name="equalities">How many of the constraints, counted from the first, are equalities.</param>
     /// <param name="multipliers">Receives λ, which is never negative for an inequality.</param>
-    /// <param name="tolerances">For each constraint, a shortfall that counts as none; by default only rounding does.</param>
+    /// <param name="tolerances">
+    /// For each constraint, a shortfall that counts as none; by default only rounding does.
+    /// </param>
     public Termination Solve(
-        ReadOnlySpan<double> gram, ReadOnlySpan<double> shortfalls, int equalities, Span<double> multipliers, ReadOnlySpan<double> tolerances = default)
+        ReadOnlySpan<double> gram, ReadOnlySpan<double> shortfalls, int equalities, Span<double> multipliers,
+        ReadOnlySpan<double> tolerances = default)
     {
         Reset(shortfalls);
         multipliers[..shortfalls.Length].Clear();
@@ -51,7 +54,11 @@ internal sealed class DualActiveSet
     {
         int count = shortfalls.Length;
         if (remaining.Length < count)
-            (remaining, turnover, reduced, direction, isActive) = (new double[count], new double[count], new double[count], new double[count], new bool[count]);
+        {
+            (remaining, turnover, reduced, direction, isActive) =
+                (new double[count], new double[count], new double[count], new double[count], new bool[count]);
+        }
+
         for (int i = 0; i < count; i++)
             (remaining[i], turnover[i], isActive[i]) = (shortfalls[i], Math.Abs(shortfalls[i]), false);
         active.Clear();
@@ -90,7 +97,9 @@ internal sealed class DualActiveSet
             row.CopyTo(fall);
             factor.SolveUpper(fall);
 
-            double step = freedom > Dependence * variance ? Math.Abs(remaining[entering]) / freedom : double.PositiveInfinity;
+            double step = freedom > Dependence * variance
+                ? Math.Abs(remaining[entering]) / freedom
+                : double.PositiveInfinity;
             int leaving = -1;
             for (int k = 0; k < fall.Length; k++)
             {

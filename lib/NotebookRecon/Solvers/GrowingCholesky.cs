@@ -29,7 +29,8 @@ internal sealed class GrowingCholesky
             for (int row = i; row < Size; row++)
             {
                 int at = Start(row) + i;
-                (packed[at - 1], packed[at]) = (cos * packed[at - 1] + sin * packed[at], cos * packed[at] - sin * packed[at - 1]);
+                (packed[at - 1], packed[at]) =
+                    (cos * packed[at - 1] + sin * packed[at], cos * packed[at] - sin * packed[at - 1]);
             }
 
             Array.Copy(packed, Start(i), packed, Start(i - 1), i);

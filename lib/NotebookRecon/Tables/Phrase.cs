@@ -47,8 +47,11 @@ internal static class Phrase
             if (Math.Abs(candidate.Length - name.Length) > mostEdits || candidate.Length > LongestCompared)
                 continue;
             int edits = EditDistance(wanted, candidate.ToUpperInvariant());
-            if (edits < mostEdits || (edits == mostEdits && (nearest is null || string.CompareOrdinal(candidate, nearest) < 0)))
+            if (edits < mostEdits
+                || (edits == mostEdits && (nearest is null || string.CompareOrdinal(candidate, nearest) < 0)))
+            {
                 (nearest, mostEdits) = (candidate, edits);
+            }
         }
 
         return nearest;

@@ -25,7 +25,12 @@ internal static class TextTable
         for (int line = 0; line <= rows.Length; line++)
             lines.Add(string.Join("  ", columns.Select(column => column[line])).TrimEnd());
         if (frame.RowCount > MostRows || frame.ColumnCount > MostColumns)
-            lines.Add($"… ToFrame() has all {Phrase.Count(frame.RowCount, "row")} and {Phrase.Count(frame.ColumnCount, "column")}.");
+        {
+            lines.Add(
+                $"… ToFrame() has all {Phrase.Count(frame.RowCount, "row")} "
+                + $"and {Phrase.Count(frame.ColumnCount, "column")}.");
+        }
+
         return string.Join(Environment.NewLine, lines);
     }
 

@@ -4,7 +4,8 @@ public class DerivativeTests
 {
     public static TheoryData<string> Formulas =>
     [
-        "x * y - x / y + x * x", "x^y + y^3 + x^-1.5 + 2^x", "exp(-x * y) + log(x) * log10(y)", "sqrt(x + y) * abs(x - 2 * y)",
+        "x * y - x / y + x * x", "x^y + y^3 + x^-1.5 + 2^x", "exp(-x * y) + log(x) * log10(y)",
+        "sqrt(x + y) * abs(x - 2 * y)",
         "sin(x) * cos(y) + tan(x / 2)", "atan(x * y) - tanh(x - y)", "min(x, y) * max(x, y, 1) + sign(x - y) * y",
     ];
 
@@ -14,13 +15,20 @@ public class DerivativeTests
     {
         Evaluator evaluator = WithGradient(text);
         var random = new Random(1);
-        double[][] points = [.. Enumerable.Range(0, 20).Select(_ => new[] { 0.2 + 2 * random.NextDouble(), 0.2 + 2 * random.NextDouble() })];
+        double[][] points = [.. Enumerable.Range(0, 20)
+            .Select(_ => new[] { 0.2 + 2 * random.NextDouble(), 0.2 + 2 * random.NextDouble() })];
         double[][] interpreted = [.. points.Select(point => At(evaluator, point[0], point[1]))];
         foreach ((double[] point, double[] exact) in points.Zip(interpreted))
         {
             const double H = 1e-6;
-            Assert.Equal((At(evaluator, point[0] + H, point[1])[0] - At(evaluator, point[0] - H, point[1])[0]) / (2 * H), exact[1], 1e-6);
-            Assert.Equal((At(evaluator, point[0], point[1] + H)[0] - At(evaluator, point[0], point[1] - H)[0]) / (2 * H), exact[2], 1e-6);
+            Assert.Equal(
+                (At(evaluator, point[0] + H, point[1])[0] - At(evaluator, point[0] - H, point[1])[0]) / (2 * H),
+                exact[1],
+                1e-6);
+            Assert.Equal(
+                (At(evaluator, point[0], point[1] + H)[0] - At(evaluator, point[0], point[1] - H)[0]) / (2 * H),
+                exact[2],
+                1e-6);
         }
 
         for (int call = 0; call < Evaluator.CallsBeforeCompiling; call++)
@@ -32,13 +40,15 @@ public class DerivativeTests
     [InlineData("x^y")]
     [InlineData("(x / y)^0.5")]
     [InlineData("sqrt(y * x)")]
-    public void A_slope_that_is_zero_at_the_origin_is_not_NaN(string text) => Assert.Equal(0, At(WithGradient(text), 0, 1.5)[2]);
+    public void A_slope_that_is_zero_at_the_origin_is_not_NaN(string text) =>
+        Assert.Equal(0, At(WithGradient(text), 0, 1.5)[2]);
 
     [Fact]
     public void A_gradient_lists_only_the_inputs_that_matter()
     {
         var graph = new ExpressionGraph(["a", "b", "c", "d"]);
-        Assert.Equal([0, 3], graph.Gradient(graph.Add(EquationParser.ParseExpression("d * a + 0 * b"))).Select(entry => entry.Input));
+        Assert.Equal([0, 3], graph.Gradient(graph.Add(EquationParser.ParseExpression("d * a + 0 * b")))
+            .Select(entry => entry.Input));
     }
 
     private static Evaluator WithGradient(string text)

@@ -21,7 +21,8 @@ public class EquationParserTests
     [Fact]
     public void Names_may_use_any_script_and_quotes()
     {
-        Equation equation = EquationParser.Parse("# title\r\n\r\n流量1 + θ₂ + प्रवाह = 'FI-101.PV #2' + S1.Cu + 'it''s' + 'pi' # note").Single();
+        Equation equation = EquationParser
+            .Parse("# title\r\n\r\n流量1 + θ₂ + प्रवाह = 'FI-101.PV #2' + S1.Cu + 'it''s' + 'pi' # note").Single();
         Assert.Equal(3, equation.Line);
         Assert.Equal(["流量1", "θ₂", "प्रवाह", "FI-101.PV #2", "S1.Cu", "it's", "pi"], equation.Residual.Names());
     }
@@ -43,7 +44,8 @@ public class EquationParserTests
     [InlineData("der(a + b) = 1", "column 1", "one state")]
     public void An_error_gives_the_line_the_column_and_the_fix(string line, string column, string fix)
     {
-        string message = Assert.Throws<InputException>(() => EquationParser.Parse("x = y\n" + line, "model.txt")).Message;
+        string message =
+            Assert.Throws<InputException>(() => EquationParser.Parse("x = y\n" + line, "model.txt")).Message;
         Assert.Contains($"model.txt, line 2, {column}:", message);
         Assert.Contains(fix, message);
     }
@@ -54,9 +56,12 @@ public class EquationParserTests
     [InlineData("x^", "")]
     public void Deep_nesting_is_refused_instead_of_overflowing_the_stack(string opening, string closing)
     {
-        string Nest(int depth) => $"y = {string.Concat(Enumerable.Repeat(opening, depth))}x{string.Concat(Enumerable.Repeat(closing, depth))}";
+        string Nest(int depth) =>
+            $"y = {string.Concat(Enumerable.Repeat(opening, depth))}x"
+            + $"{string.Concat(Enumerable.Repeat(closing, depth))}";
         Assert.Single(EquationParser.Parse(Nest(EquationParser.MostNesting)));
-        Assert.Contains("limit of 200", Assert.Throws<InputException>(() => EquationParser.Parse(Nest(100_000))).Message);
+        Assert.Contains(
+            "limit of 200", Assert.Throws<InputException>(() => EquationParser.Parse(Nest(100_000))).Message);
     }
 
     [Theory]
@@ -68,7 +73,8 @@ public class EquationParserTests
         var graph = new ExpressionGraph(names);
         Node value = graph.Add(EquationParser.ParseExpression(string.Join(separator, names)));
         double[] outputs = new double[names.Length + 1];
-        graph.Compile([value, .. graph.Gradient(value).Select(entry => entry.Slope)]).Evaluate([.. names.Select(_ => 1.0)], outputs);
+        graph.Compile([value, .. graph.Gradient(value).Select(entry => entry.Slope)])
+            .Evaluate([.. names.Select(_ => 1.0)], outputs);
         Assert.Equal(expected, outputs[0]);
         Assert.All(outputs[1..], slope => Assert.Equal(1, slope));
     }
@@ -76,12 +82,17 @@ public class EquationParserTests
     [Fact]
     public void Malformed_text_either_parses_or_gets_a_located_error()
     {
-        string[] pieces = ["a", "b1", "2", ".", "e", "1e", "+", "-", "*", "**", "/", "^", "(", ")", "=", "=", "<=", "'", ",", " ", "#", "min(", "der(", "\0", "\uD800", "流", "\t"];
+        string[] pieces =
+        [
+            "a", "b1", "2", ".", "e", "1e", "+", "-", "*", "**", "/", "^", "(", ")", "=", "=", "<=", "'", ",", " ", "#",
+            "min(", "der(", "\0", "\uD800", "流", "\t",
+        ];
         var random = new Random(1);
         int parsed = 0;
         for (int trial = 0; trial < 5000; trial++)
         {
-            string text = "y" + (trial % 2 == 0 ? " = " : "") + string.Concat(random.GetItems(pieces, random.Next(1, 7)));
+            string text = "y" + (trial % 2 == 0 ? " = " : "")
+                + string.Concat(random.GetItems(pieces, random.Next(1, 7)));
             try
             {
                 parsed += EquationParser.Parse(text).Count;
@@ -98,9 +109,15 @@ public class EquationParserTests
     [Fact]
     public void Definitions_are_ordered_and_circles_are_named()
     {
-        Assert.Equal(["c", "b", "a"], Definitions.InOrder(EquationParser.Parse("a = b + c\nb = 2 * c\nc = u")).Select(line => line.Name));
-        Assert.Contains("a and b", Assert.Throws<InputException>(() => Definitions.InOrder(EquationParser.Parse("a = b\nb = a\nc = 1"))).Message);
-        Assert.Contains("line 1", Assert.Throws<InputException>(() => Definitions.InOrder(EquationParser.Parse("a = 1\na = 2"))).Message);
+        Assert.Equal(["c", "b", "a"], Definitions.InOrder(EquationParser.Parse("a = b + c\nb = 2 * c\nc = u"))
+            .Select(line => line.Name));
+        Assert.Contains(
+            "a and b",
+            Assert.Throws<InputException>(() =>
+                Definitions.InOrder(EquationParser.Parse("a = b\nb = a\nc = 1"))).Message);
+        Assert.Contains(
+            "line 1",
+            Assert.Throws<InputException>(() => Definitions.InOrder(EquationParser.Parse("a = 1\na = 2"))).Message);
     }
 
     [Fact]
@@ -110,6 +127,7 @@ public class EquationParserTests
         Assert.NotNull(form);
         Assert.Equal([("a", 2), ("b", -0.5), ("c", -3)], form.Terms);
         Assert.Equal(8, form.Offset);
-        Assert.All(["a * b", "1 / a", "a^2", "exp(a)"], text => Assert.Null(LinearForm.Of(EquationParser.ParseExpression(text))));
+        Assert.All(["a * b", "1 / a", "a^2", "exp(a)"], text =>
+            Assert.Null(LinearForm.Of(EquationParser.ParseExpression(text))));
     }
 }

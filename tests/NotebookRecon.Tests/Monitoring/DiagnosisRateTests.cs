@@ -12,7 +12,8 @@ public sealed class DiagnosisRateTests(ITestOutputHelper output)
     private const int Onset = 80;
 
     // The figures in the manual come from NOTEBOOKRECON_SEEDS=400.
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("NOTEBOOKRECON_SEEDS"), out int seeds) ? seeds : 16;
+    private static readonly int Seeds =
+        int.TryParse(Environment.GetEnvironmentVariable("NOTEBOOKRECON_SEEDS"), out int seeds) ? seeds : 16;
 
     [Theory]
     [InlineData("plain")]
@@ -91,7 +92,8 @@ public sealed class DiagnosisRateTests(ITestOutputHelper output)
         var history = new RandomHistory(6, seed);
         (string tag, double deviation) = history.Pick();
         history.Spoil(tag, Onset, 200, (reading, _) => reading + 2 * deviation);
-        return history.Diagnose().Episodes.Any(episode => Math.Abs(Math.Abs(episode.Size) - 2 * deviation) < 1.96 * episode.Sigma);
+        return history.Diagnose().Episodes.Any(episode =>
+            Math.Abs(Math.Abs(episode.Size) - 2 * deviation) < 1.96 * episode.Sigma);
     });
 
     [Fact]
@@ -107,10 +109,12 @@ public sealed class DiagnosisRateTests(ITestOutputHelper output)
     });
 
     // A leak and a meter that the balances cannot tell apart stand for each other.
-    private static bool Has(DiagnosisResult diagnosis, string name, FaultKind kind, int row) => diagnosis.Episodes.Any(episode =>
-        (episode.Name == name || episode.Alternatives.Contains(name))
-        && (episode.Kind == kind || (episode.Name != name && (kind == FaultKind.Leak || episode.Kind == FaultKind.Leak)))
-        && episode.FirstRowRange.Earliest <= row && row <= episode.FirstRowRange.Latest);
+    private static bool Has(DiagnosisResult diagnosis, string name, FaultKind kind, int row) =>
+        diagnosis.Episodes.Any(episode =>
+            (episode.Name == name || episode.Alternatives.Contains(name))
+            && (episode.Kind == kind
+                || (episode.Name != name && (kind == FaultKind.Leak || episode.Kind == FaultKind.Leak)))
+            && episode.FirstRowRange.Earliest <= row && row <= episode.FirstRowRange.Latest);
 
     private void AssertUsual(string scene, Func<int, bool> isRight)
     {

@@ -10,8 +10,10 @@ public sealed class DiagnosisTests
     private const int Periods = 120;
 
     // A, B and C lie in a row, so B is told from its neighbours, while A and a leak at U1 look alike.
-    private static readonly BalanceModel Pipe = BalanceModel.FromStreams([new("A", null, "U1"), new("B", "U1", "U2"), new("C", "U2", null)]);
-    private static readonly Meter[] Meters = [new("A", double.NaN, 1), new("B", double.NaN, 1), new("C", double.NaN, 1)];
+    private static readonly BalanceModel Pipe =
+        BalanceModel.FromStreams([new("A", null, "U1"), new("B", "U1", "U2"), new("C", "U2", null)]);
+    private static readonly Meter[] Meters =
+        [new("A", double.NaN, 1), new("B", double.NaN, 1), new("C", double.NaN, 1)];
 
     private readonly Dictionary<string, double[]> readings = [];
 
@@ -29,8 +31,11 @@ public sealed class DiagnosisTests
 
         Episode episode = Assert.Single(Diagnose().Episodes);
 
-        Assert.Equal(("B", FaultKind.Bias, 40, 119, true), (episode.Name, episode.Kind, episode.FirstRow, episode.LastRow, episode.IsOngoing));
-        Assert.Equal(Enumerable.Range(40, 80).Average(k => readings["B"][k] - (readings["A"][k] + readings["C"][k]) / 2), episode.Size, 1e-9);
+        Assert.Equal(
+            ("B", FaultKind.Bias, 40, 119, true),
+            (episode.Name, episode.Kind, episode.FirstRow, episode.LastRow, episode.IsOngoing));
+        Assert.Equal(Enumerable.Range(40, 80)
+            .Average(k => readings["B"][k] - (readings["A"][k] + readings["C"][k]) / 2), episode.Size, 1e-9);
         Assert.InRange(episode.Sigma / Math.Sqrt(1.5 / 80), 1 - 1e-9, 1.1);
         Assert.Empty(episode.Alternatives);
         Assert.Null(episode.Since);
@@ -41,10 +46,13 @@ public sealed class DiagnosisTests
     {
         Spoil("B", 40, Periods, reading => reading + 12);
 
-        Episode episode = Assert.Single(Pipe.Reconcile(Frame(), Meters, options: new() { Correlations = [new("A", "B", 0.2)] }).Diagnose().Episodes);
+        Episode episode = Assert.Single(
+            Pipe.Reconcile(Frame(), Meters, options: new() { Correlations = [new("A", "B", 0.2)] })
+                .Diagnose().Episodes);
 
         // A − C carries ρ/2 of B's noise, which the estimate takes out.
-        Assert.Equal(Enumerable.Range(40, 80).Average(k => readings["B"][k] - 0.6 * readings["A"][k] - 0.4 * readings["C"][k]), episode.Size, 1e-9);
+        Assert.Equal(Enumerable.Range(40, 80)
+            .Average(k => readings["B"][k] - 0.6 * readings["A"][k] - 0.4 * readings["C"][k]), episode.Size, 1e-9);
     }
 
     [Fact]
@@ -55,7 +63,9 @@ public sealed class DiagnosisTests
         double[] flow = Diagnose().Reconciled.Estimates.Numbers("B");
 
         Assert.All(Enumerable.Range(0, Periods), k => Assert.Equal(
-            k is >= 40 and < 70 ? (readings["A"][k] + readings["C"][k]) / 2 : readings.Values.Average(series => series[k]), flow[k], 1e-9));
+            k is >= 40 and < 70
+                ? (readings["A"][k] + readings["C"][k]) / 2
+                : readings.Values.Average(series => series[k]), flow[k], 1e-9));
     }
 
     [Fact]
@@ -67,7 +77,9 @@ public sealed class DiagnosisTests
 
         Frame<int, string> sound = Diagnose().SoundReadings;
 
-        Assert.Equal(readings["A"].Select((reading, k) => k is (>= 10 and < 30) or >= 90 ? double.NaN : reading), sound.Numbers("A"));
+        Assert.Equal(
+            readings["A"].Select((reading, k) => k is (>= 10 and < 30) or >= 90 ? double.NaN : reading),
+            sound.Numbers("A"));
         Assert.Equal(readings["B"].Select((reading, k) => k >= 90 ? double.NaN : reading), sound.Numbers("B"));
         Assert.Equal(readings["C"], sound.Numbers("C"));
     }
@@ -75,7 +87,8 @@ public sealed class DiagnosisTests
     [Theory]
     [InlineData(true, "A", "leak at U1")]
     [InlineData(false, "leak at U1", "A")]
-    public void Of_a_meter_and_a_leak_that_look_alike_both_are_named_and_the_readings_choose(bool feedJumps, string first, string second)
+    public void Of_a_meter_and_a_leak_that_look_alike_both_are_named_and_the_readings_choose(
+        bool feedJumps, string first, string second)
     {
         foreach (string tag in feedJumps ? ["A"] : new[] { "B", "C" })
             Spoil(tag, 60, Periods, reading => reading + (feedJumps ? 15 : -15));
@@ -125,7 +138,8 @@ public sealed class DiagnosisTests
         Spoil("A", 80, 100, _ => double.NaN);
 
         Assert.Equal("No lasting fault shows in 120 periods.", Diagnose().Verdict);
-        Assert.Empty(Pipe.Reconcile(Frame(), Meters.Select(meter => meter with { RelativeSigma = 0.012 })).Diagnose().Episodes);
+        Assert.Empty(
+            Pipe.Reconcile(Frame(), Meters.Select(meter => meter with { RelativeSigma = 0.012 })).Diagnose().Episodes);
     }
 
     [Fact]
@@ -134,18 +148,21 @@ public sealed class DiagnosisTests
         double[] daily = [.. Enumerable.Range(0, 240).Select(k => 5.0 + k / 24)];
 
         Assert.Empty(ReadingRuns.Frozen(daily, minPeriods: 3, chance: 1e-5));
-        Assert.Equal([(2, 9)], ReadingRuns.Frozen([1, 2, 3, 3, 3, double.NaN, 3, 3, 3, .. Enumerable.Range(4, 100).Select(k => (double)k)], 3, 1e-5));
+        Assert.Equal([(2, 9)], ReadingRuns.Frozen(
+            [1, 2, 3, 3, 3, double.NaN, 3, 3, 3, .. Enumerable.Range(4, 100).Select(k => (double)k)], 3, 1e-5));
     }
 
     [Fact]
     public void What_no_balance_checks_is_said_and_can_still_freeze()
     {
-        Assert.StartsWith("No reading is checked", Pipe.Reconcile(Frame().Columns[["A"]], Meters[..1]).Diagnose().Verdict);
+        Assert.StartsWith(
+            "No reading is checked", Pipe.Reconcile(Frame().Columns[["A"]], Meters[..1]).Diagnose().Verdict);
         Spoil("A", 50, 70, _ => 99.5);
 
         DiagnosisResult diagnosis = Pipe.Reconcile(Frame().Columns[["A"]], Meters[..1]).Diagnose();
 
-        Assert.Equal((FaultKind.Frozen, 50, double.NaN), diagnosis.Episodes.Select(episode => (episode.Kind, episode.FirstRow, episode.Size)).Single());
+        Assert.Equal((FaultKind.Frozen, 50, double.NaN), diagnosis.Episodes
+            .Select(episode => (episode.Kind, episode.FirstRow, episode.Size)).Single());
         Assert.Contains(diagnosis.Notes, note => note.StartsWith("No balance checks A", StringComparison.Ordinal));
     }
 
@@ -156,11 +173,15 @@ public sealed class DiagnosisTests
         Frame<int, string> newestFirst = month.Rows[month.RowKeys.Reverse().ToArray()].IndexRowsOrdinally();
 
         DiagnosisResult forward = WaterPlant.Model.Reconcile(month, WaterPlant.ActualMeters).Diagnose();
-        DiagnosisResult backward = WaterPlant.Model.Reconcile(newestFirst, WaterPlant.ActualMeters.Reverse(), Method.Select()).Diagnose();
+        DiagnosisResult backward = WaterPlant.Model
+            .Reconcile(newestFirst, WaterPlant.ActualMeters.Reverse(), Method.Select()).Diagnose();
 
         Assert.Equal(5, forward.Episodes.Count);
-        Assert.Equal(forward.Episodes.Select(episode => $"{episode}"), backward.Episodes.Select(episode => $"{episode}"));
-        Assert.Equal(forward.Episodes.Select(episode => 719 - episode.FirstRow), backward.Episodes.Select(episode => episode.FirstRow));
+        Assert.Equal(
+            forward.Episodes.Select(episode => $"{episode}"), backward.Episodes.Select(episode => $"{episode}"));
+        Assert.Equal(
+            forward.Episodes.Select(episode => 719 - episode.FirstRow),
+            backward.Episodes.Select(episode => episode.FirstRow));
         Assert.Equal(forward.Reconciled[700]["FI-102"].Value, backward.Reconciled[19]["FI-102"].Value, 1e-9);
         Assert.Equal(5, forward.Plot().Panels.Count);
         Assert.Contains("FI-113: sign flip from 2025-04-18 09:00", forward.Plot().ToJson());
@@ -186,7 +207,9 @@ public sealed class DiagnosisTests
     }
 
     private Frame<int, string> Frame() =>
-        readings.Aggregate(new FrameBuilder<int>(Enumerable.Range(0, Periods)), (frame, column) => frame.Add(column.Key, column.Value)).Build();
+        readings.Aggregate(new FrameBuilder<int>(Enumerable.Range(0, Periods)), (frame, column) =>
+            frame.Add(column.Key, column.Value)).Build();
 
-    private DiagnosisResult Diagnose(DiagnosisOptions? options = null) => Pipe.Reconcile(Frame(), Meters).Diagnose(options);
+    private DiagnosisResult Diagnose(DiagnosisOptions? options = null) =>
+        Pipe.Reconcile(Frame(), Meters).Diagnose(options);
 }

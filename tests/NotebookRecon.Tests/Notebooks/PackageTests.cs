@@ -72,8 +72,10 @@ public sealed class PackageTests(LocalFeed feed) : IClassFixture<LocalFeed>
         File.WriteAllText(
             feed.PathOf("mon usine", "mine.ipynb"), SampleNotebook.Of("#load \"setup.csx\"", SampleNotebook.Showcase));
         await feed.RunAsync(nbrecon, "run", "mon usine");
-        string[] plant = ["mon usine/data/streams.csv", "mon usine/data/meters.csv", "--history", "mon usine/data/history.csv"];
-        Assert.Contains("a leak at Process", await feed.RunAsync(nbrecon, ["reconcile", .. plant, "-o", "bilan é.xlsx"]));
+        string[] plant =
+            ["mon usine/data/streams.csv", "mon usine/data/meters.csv", "--history", "mon usine/data/history.csv"];
+        Assert.Contains(
+            "a leak at Process", await feed.RunAsync(nbrecon, ["reconcile", .. plant, "-o", "bilan é.xlsx"]));
         Assert.Equal(720, Table.Read(feed.PathOf("bilan é.xlsx"), new() { Sheet = "Estimates" }).RowCount);
 
         string[] templates = Directory.GetFiles(Checkout.PathOf("notebooks"), "06-*.ipynb");

@@ -22,7 +22,8 @@ public sealed class ReconcileCommandTests : IDisposable
     [Fact]
     public async Task It_prints_every_row_and_the_verdict()
     {
-        string streams = folder.Write("long.txt", string.Concat(Enumerable.Range(0, 80).Select(i => $"F{i} = F{i + 1}\n")));
+        string streams =
+            folder.Write("long.txt", string.Concat(Enumerable.Range(0, 80).Select(i => $"F{i} = F{i + 1}\n")));
         string meters = folder.Write("two.csv", "tag,value,sigma\nF0,99,1\nF80,101,1\n");
 
         string output = (await Tool.RunAsync("reconcile", streams, meters)).Succeeded().Output;
@@ -38,9 +39,11 @@ public sealed class ReconcileCommandTests : IDisposable
     [InlineData("out.xlsx")]
     public async Task A_file_holds_the_estimates_and_the_verdict_is_still_printed(string name)
     {
-        Outcome outcome = await Tool.RunAsync("reconcile", pipe, faulty, "--method", "select", "--out", folder.PathOf(name));
+        Outcome outcome =
+            await Tool.RunAsync("reconcile", pipe, faulty, "--method", "select", "--out", folder.PathOf(name));
 
-        Frame<int, string> table = Table.Read(folder.PathOf(name), name.EndsWith("sv", StringComparison.Ordinal) ? null : new() { Sheet = "Estimates" });
+        Frame<int, string> table = Table.Read(
+            folder.PathOf(name), name.EndsWith("sv", StringComparison.Ordinal) ? null : new() { Sheet = "Estimates" });
         Assert.Equal(["A", "B", "C"], table.GetColumn<string>("tag").Values);
         Assert.All(table.Numbers("value"), value => Assert.Equal(100, value, 1e-9));
         Assert.StartsWith("One fault was found: B reads 30", outcome.Succeeded().Output);
@@ -69,7 +72,10 @@ public sealed class ReconcileCommandTests : IDisposable
 
         Assert.Equal(0, (await Tool.RunAsync("reconcile", pipe, sound, "--strict")).ExitCode);
         Assert.Equal(0, (await Tool.RunAsync("reconcile", pipe, faulty)).ExitCode);
-        Assert.Equal(3, (await Tool.RunAsync("reconcile", pipe, faulty, "--strict", "-m", "select", "-o", folder.PathOf("kept.csv"))).ExitCode);
+        Assert.Equal(
+            3,
+            (await Tool.RunAsync(
+                "reconcile", pipe, faulty, "--strict", "-m", "select", "-o", folder.PathOf("kept.csv"))).ExitCode);
         Assert.True(File.Exists(folder.PathOf("kept.csv")));
         Assert.Equal(1, (await Tool.RunAsync("reconcile", impossible, sound)).ExitCode);
         Assert.Equal(0, (await Tool.RunAsync("reconcile", pipe, exact, "--history", history)).ExitCode);
@@ -105,17 +111,22 @@ public sealed class ReconcileCommandTests : IDisposable
     public async Task No_spelling_of_an_input_is_overwritten()
     {
         string before = File.ReadAllText(sound);
-        List<string> spellings = [sound, Path.Combine(folder.Root, "absent", "..", ".", "sound.csv"), Path.GetRelativePath(".", sound)];
+        List<string> spellings =
+            [sound, Path.Combine(folder.Root, "absent", "..", ".", "sound.csv"), Path.GetRelativePath(".", sound)];
         if (!OperatingSystem.IsWindows())
         {
             spellings.Add(File.CreateSymbolicLink(folder.PathOf("link.html"), "sound.csv").FullName);
-            spellings.Add(Path.Combine(Directory.CreateSymbolicLink(folder.PathOf("door"), folder.Root).FullName, "sound.csv"));
+            spellings.Add(
+                Path.Combine(Directory.CreateSymbolicLink(folder.PathOf("door"), folder.Root).FullName, "sound.csv"));
         }
 
         foreach (string spelling in spellings)
         {
-            Assert.Contains("would overwrite the input", (await Tool.RunAsync("reconcile", pipe, sound, "--out", spelling)).Error);
-            Assert.Contains("would overwrite the input", (await Tool.RunAsync("reconcile", pipe, faulty, "--history", spelling, "--out", sound)).Error);
+            Assert.Contains(
+                "would overwrite the input", (await Tool.RunAsync("reconcile", pipe, sound, "--out", spelling)).Error);
+            Assert.Contains(
+                "would overwrite the input",
+                (await Tool.RunAsync("reconcile", pipe, faulty, "--history", spelling, "--out", sound)).Error);
         }
 
         Assert.Equal(before, File.ReadAllText(sound));
@@ -124,7 +135,8 @@ public sealed class ReconcileCommandTests : IDisposable
     [Fact]
     public async Task A_failed_run_leaves_the_last_report_and_a_good_one_replaces_it()
     {
-        string report = folder.Write("report.csv", "yesterday"), broken = folder.Write("broken.csv", "tag,value,sigma\nA,99,-1\n");
+        string report = folder.Write("report.csv", "yesterday");
+        string broken = folder.Write("broken.csv", "tag,value,sigma\nA,99,-1\n");
         string[] files = Directory.GetFiles(folder.Root);
 
         Assert.Equal(2, (await Tool.RunAsync("reconcile", pipe, broken, "--out", report)).ExitCode);
@@ -140,7 +152,8 @@ public sealed class ReconcileCommandTests : IDisposable
         string history = folder.Write("history.csv", "time,A,B,C\n01/02/2025,99,100,101\n02/03/2025,-9999,100,102\n");
 
         string error = (await Tool.RunAsync("reconcile", pipe, sound, "--history", history)).Error;
-        JsonElement estimates = (await JsonAsync(pipe, sound, "--history", history, "--date-order", "history=day-first", "--gap-word", "-9999"))
+        JsonElement estimates = (await JsonAsync(
+            pipe, sound, "--history", history, "--date-order", "history=day-first", "--gap-word", "-9999"))
             .GetProperty("tables").GetProperty("Estimates");
 
         Assert.Contains("--date-order to day-first or month-first", error);
@@ -151,7 +164,8 @@ public sealed class ReconcileCommandTests : IDisposable
 
     [Fact]
     public void Every_table_option_has_a_flag() =>
-        Assert.Equal(typeof(TableOptions).GetProperties().Select(property => property.Name).Order(), new ReadingFlags().Names.Keys.Order());
+        Assert.Equal(typeof(TableOptions).GetProperties().Select(property => property.Name)
+            .Order(), new ReadingFlags().Names.Keys.Order());
 
     [Fact]
     public async Task The_notes_of_every_reader_reach_the_report()
@@ -162,7 +176,8 @@ public sealed class ReconcileCommandTests : IDisposable
             folder.Write("m.csv", "tag,value,sigma\nA,Bad,1\nB,100,1\nC,101,1\n"),
             "--history", folder.Write("h.csv", "A,B,C\n99,I/O Timeout,101\n99,100,101\n"),
             "--sigmas", folder.Write("v.csv", "A,B,C\n1,1,#N/A\n1,1,1\n"),
-            "--equations", folder.PathOf("extra.txt"))).GetProperty("notes").EnumerateArray().Select(note => note.GetString()!)];
+            "--equations",
+            folder.PathOf("extra.txt"))).GetProperty("notes").EnumerateArray().Select(note => note.GetString()!)];
 
         foreach (string clue in new[] { "outside world", "Bad", "I/O Timeout", "#N/A", "set --encoding" })
             Assert.Single(notes, note => note.Contains(clue, StringComparison.Ordinal));
@@ -172,17 +187,25 @@ public sealed class ReconcileCommandTests : IDisposable
     public async Task The_options_of_a_plant_reach_the_library()
     {
         string streams = folder.Write("split.csv", "stream,from,to\nF,,U\nP,U,\nQ,U,\n");
-        string meters = folder.Write("assays.csv", "tag,value,sigma\nF,100,1\nP,61,1\nQ,41,1\nF.Cu,30,1\nP.Cu,32,1\nF.Fe,69,1\n");
-        ReconcileResult expected = BalanceModel.Read(streams).WithComponents("Cu", "Fe").WithSplitters("U").WithGradesSummingTo(100)
-            .WithEquations("share = P / F").Reconcile(Meter.Read(meters), options: new() { Correlations = [new("P", "Q", 0.5)] });
+        string meters =
+            folder.Write("assays.csv", "tag,value,sigma\nF,100,1\nP,61,1\nQ,41,1\nF.Cu,30,1\nP.Cu,32,1\nF.Fe,69,1\n");
+        ReconcileResult expected = BalanceModel.Read(streams).WithComponents("Cu", "Fe").WithSplitters("U")
+            .WithGradesSummingTo(100)
+            .WithEquations("share = P / F")
+            .Reconcile(Meter.Read(meters), options: new() { Correlations = [new("P", "Q", 0.5)] });
 
         JsonElement report = await JsonAsync(
-            streams, meters, "--components", "Cu,Fe", "--splitters", "U", "--grade-total", "100", "--significance", "0.9",
-            "--equations", folder.Write("share.txt", "share = P / F"), "--correlations", folder.Write("rho.csv", "first,second,coefficient\nP,Q,0.5\n"));
+            streams, meters, "--components", "Cu,Fe", "--splitters", "U", "--grade-total", "100", "--significance",
+            "0.9",
+            "--equations",
+            folder.Write("share.txt", "share = P / F"),
+            "--correlations",
+            folder.Write("rho.csv", "first,second,coefficient\nP,Q,0.5\n"));
 
         JsonElement tables = report.GetProperty("tables");
         Assert.Equal(1, report.GetProperty("formatVersion").GetInt32());
-        Assert.Equal(expected.Values.Select(value => value.Value), tables.GetProperty("Estimates").EnumerateArray().Select(row => row.GetProperty("value").GetDouble()));
+        Assert.Equal(expected.Values.Select(value => value.Value), tables.GetProperty("Estimates").EnumerateArray()
+            .Select(row => row.GetProperty("value").GetDouble()));
         Assert.True(expected.GlobalTest.Passed);
         Assert.Equal("faults", tables.GetProperty("Summary")[0].GetProperty("status").GetString());
     }
@@ -193,7 +216,8 @@ public sealed class ReconcileCommandTests : IDisposable
         string streams = folder.Write("four.csv", "stream,from,to\nA,,U1\nB,U1,U2\nC,U2,U3\nD,U3,\n");
         string meters = folder.Write("lost.csv", "tag,value,sigma\nA,100,1\nB,100,1\nC,80,1\nD,80,1\n");
 
-        Assert.Contains("a leak at U2 loses 20", (await Tool.RunAsync("reconcile", streams, meters, "--leaks")).Succeeded().Output);
+        Assert.Contains(
+            "a leak at U2 loses 20", (await Tool.RunAsync("reconcile", streams, meters, "--leaks")).Succeeded().Output);
     }
 
     [Fact]
@@ -201,7 +225,9 @@ public sealed class ReconcileCommandTests : IDisposable
     {
         string Sample(string name) => Checkout.PathOf("data", "own-data", name + ".csv");
 
-        JsonElement tables = (await JsonAsync(Sample("streams"), Sample("meters"), "--history", Sample("history"), "-m", "diagnose")).GetProperty("tables");
+        JsonElement tables = (await JsonAsync(
+            Sample("streams"), Sample("meters"), "--history", Sample("history"), "-m",
+            "diagnose")).GetProperty("tables");
 
         Assert.Equal(
             ["FI-106", "FI-102", "FI-105", "FI-113", "leak at Process"],
@@ -215,7 +241,8 @@ public sealed class ReconcileCommandTests : IDisposable
     {
         string help = (await Tool.RunAsync("reconcile", "--help")).Succeeded().Output;
 
-        Assert.All(["Examples:", "serial-elimination", "3  Only with --strict", "--date-order"], text => Assert.Contains(text, help));
+        Assert.All(["Examples:", "serial-elimination", "3  Only with --strict", "--date-order"], text =>
+            Assert.Contains(text, help));
         Assert.DoesNotContain("Examples:", (await Tool.RunAsync("--help")).Output);
     }
 

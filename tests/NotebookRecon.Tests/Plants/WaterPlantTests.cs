@@ -15,9 +15,11 @@ public sealed class WaterPlantTests
         Frame<int, string> readings = WaterPlant.Simulate(seed: 1).Readings;
         IEnumerable<string> lines = file switch
         {
-            "streams.csv" => WaterPlant.Model.Streams.Select(stream => $"{stream.Stream},{stream.From},{stream.To}").Prepend("stream,from,to"),
+            "streams.csv" => WaterPlant.Model.Streams.Select(stream => $"{stream.Stream},{stream.From},{stream.To}")
+                .Prepend("stream,from,to"),
             "meters.csv" => WaterPlant.StatedMeters
-                .Select(meter => FormattableString.Invariant($"{meter.Tag},{readings.Numbers(meter.Tag)[^1]:F1},{meter.Sigma}"))
+                .Select(meter =>
+                    FormattableString.Invariant($"{meter.Tag},{readings.Numbers(meter.Tag)[^1]:F1},{meter.Sigma}"))
                 .Prepend("tag,value,sigma"),
             _ => Export(readings),
         };
@@ -31,10 +33,12 @@ public sealed class WaterPlantTests
     [Fact]
     public void The_export_reads_back_as_the_simulated_readings()
     {
-        Frame<int, string> simulated = WaterPlant.Simulate(seed: 1).Readings, read = Table.Read(Checkout.PathOf("data", "own-data", "history.csv"));
+        Frame<int, string> simulated = WaterPlant.Simulate(seed: 1).Readings;
+        Frame<int, string> read = Table.Read(Checkout.PathOf("data", "own-data", "history.csv"));
 
         Assert.Equal(simulated.Times("time").Stamps, read.Times("Timestamp").Stamps);
-        Assert.All(WaterPlant.StatedMeters, meter => Assert.Equal(simulated.Numbers(meter.Tag), read.Numbers(meter.Tag)));
+        Assert.All(
+            WaterPlant.StatedMeters, meter => Assert.Equal(simulated.Numbers(meter.Tag), read.Numbers(meter.Tag)));
     }
 
     [Fact]
@@ -47,7 +51,11 @@ public sealed class WaterPlantTests
         foreach (int hour in new[] { 0, 554, 555, 719 })
         {
             foreach ((int row, string unit) in WaterPlant.Model.Balances.Index())
-                Assert.Equal(unit == "Process" && hour >= 555 ? 9 : 0, flows.Select((flow, j) => balances[row, j] * flow[hour]).Sum(), 1e-9);
+            {
+                Assert.Equal(
+                    unit == "Process" && hour >= 555 ? 9 : 0,
+                    flows.Select((flow, j) => balances[row, j] * flow[hour]).Sum(), 1e-9);
+            }
         }
     }
 
@@ -63,10 +71,11 @@ public sealed class WaterPlantTests
         foreach ((int hour, DateTime time) in readings.Times("time").Stamps!.Index())
         {
             bool isDown = columns.All(column => double.IsNaN(column[hour]));
-            yield return time.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture) + string.Concat(columns.Select((column, j) => "," + (
-                isDown ? "Shutdown"
-                : double.IsNaN(column[hour]) ? (j % 3) switch { 0 => "Bad", 1 => "I/O Timeout", _ => "" }
-                : column[hour].ToString("F1", CultureInfo.InvariantCulture))));
+            yield return time.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture)
+                + string.Concat(columns.Select((column, j) => "," + (
+                    isDown ? "Shutdown"
+                    : double.IsNaN(column[hour]) ? (j % 3) switch { 0 => "Bad", 1 => "I/O Timeout", _ => "" }
+                    : column[hour].ToString("F1", CultureInfo.InvariantCulture))));
         }
     }
 }

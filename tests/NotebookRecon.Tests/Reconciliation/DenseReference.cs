@@ -10,37 +10,47 @@ internal sealed class DenseReference
 {
     private readonly Matrix<double> unseen;
 
-    public DenseReference(BalanceModel model, IReadOnlyList<Meter> meters, IReadOnlyList<Correlation>? correlations = null)
+    public DenseReference(
+        BalanceModel model, IReadOnlyList<Meter> meters, IReadOnlyList<Correlation>? correlations = null)
     {
         List<string> names = [.. model.Variables];
-        Meter[] measured = [.. meters.Where(meter => !double.IsNaN(meter.Value) && meter.Sigma > 0)], exact = [.. meters.Where(meter => meter.Sigma == 0)];
+        Meter[] measured = [.. meters.Where(meter => !double.IsNaN(meter.Value) && meter.Sigma > 0)];
+        Meter[] exact = [.. meters.Where(meter => meter.Sigma == 0)];
         Matrix<double> equations = exact.Length == 0 ? model.ToMatrix() : model.ToMatrix().Stack(Selecting(exact));
-        Vector<double> particular = PseudoInverse(equations) * Vector<double>.Build.Dense([.. model.Balances.Select(_ => 0.0), .. exact.Select(meter => meter.Value)]);
+        Vector<double> particular = PseudoInverse(equations)
+            * Vector<double>.Build.Dense([.. model.Balances.Select(_ => 0.0), .. exact.Select(meter => meter.Value)]);
         Matrix<double> freedom = NullProjector(equations);
 
-        Matrix<double> covariance = Matrix<double>.Build.DenseOfDiagonalArray([.. measured.Select(meter => meter.Sigma * meter.Sigma)]);
+        Matrix<double> covariance =
+            Matrix<double>.Build.DenseOfDiagonalArray([.. measured.Select(meter => meter.Sigma * meter.Sigma)]);
         foreach ((string first, string second, double coefficient) in correlations ?? [])
         {
-            (int i, int j) = (Array.FindIndex(measured, meter => meter.Tag == first), Array.FindIndex(measured, meter => meter.Tag == second));
+            (int i, int j) = (Array.FindIndex(measured, meter => meter.Tag == first),
+                Array.FindIndex(measured, meter => meter.Tag == second));
             if (i >= 0 && j >= 0)
                 covariance[i, j] = covariance[j, i] = coefficient * measured[i].Sigma * measured[j].Sigma;
         }
 
-        Matrix<double> whiten = covariance.Cholesky().Factor.Inverse(), design = whiten * Selecting(measured) * freedom, gain = freedom * PseudoInverse(design);
+        Matrix<double> whiten = covariance.Cholesky().Factor.Inverse(), design = whiten * Selecting(measured) * freedom;
+        Matrix<double> gain = freedom * PseudoInverse(design);
         Vector<double> readings = Vector<double>.Build.Dense([.. measured.Select(meter => meter.Value)]);
         Values = particular + gain * whiten * (readings - Selecting(measured) * particular);
         Covariance = gain.TransposeAndMultiply(gain);
         unseen = freedom * NullProjector(design);
 
         Vector<double> residuals = whiten * (readings - Selecting(measured) * Values);
-        Matrix<double> residualMaker = NullProjector(design.Transpose()), information = whiten.Transpose() * residualMaker * whiten;
+        Matrix<double> residualMaker = NullProjector(design.Transpose());
+        Matrix<double> information = whiten.Transpose() * residualMaker * whiten;
         (ChiSquare, DegreesOfFreedom) = (residuals.DotProduct(residuals), (int)Math.Round(residualMaker.Trace()));
         Vector<double> scores = whiten.TransposeThisAndMultiply(residuals);
         Z = measured.Index().ToDictionary(
             meter => meter.Item.Tag,
-            meter => information[meter.Index, meter.Index] * Math.Pow(meter.Item.Sigma, 2) < 1e-12 ? double.NaN : scores[meter.Index] / Math.Sqrt(information[meter.Index, meter.Index]));
+            meter => information[meter.Index, meter.Index] * Math.Pow(meter.Item.Sigma, 2) < 1e-12
+                ? double.NaN
+                : scores[meter.Index] / Math.Sqrt(information[meter.Index, meter.Index]));
 
-        Matrix<double> Selecting(Meter[] chosen) => Matrix<double>.Build.Dense(chosen.Length, names.Count, (i, j) => names[j] == chosen[i].Tag ? 1 : 0);
+        Matrix<double> Selecting(Meter[] chosen) =>
+            Matrix<double>.Build.Dense(chosen.Length, names.Count, (i, j) => names[j] == chosen[i].Tag ? 1 : 0);
     }
 
     public Vector<double> Values { get; }

@@ -17,7 +17,8 @@ public class PublishedBalanceTests
             double sigmas = Path.GetFileName(folder).StartsWith("p01", StringComparison.Ordinal) ? 0.03 : 0.001;
             Dictionary<string, double> expected = Column(Path.Combine(folder, "expected.csv"), "reconciled");
             Assert.Equal(meters.Count, expected.Count);
-            Assert.All(meters, meter => Assert.Equal(expected[meter.Tag], result[meter.Tag].Value, sigmas * meter.Sigma));
+            Assert.All(
+                meters, meter => Assert.Equal(expected[meter.Tag], result[meter.Tag].Value, sigmas * meter.Sigma));
         }
     }
 
@@ -25,7 +26,8 @@ public class PublishedBalanceTests
     public void The_steam_turbine_of_VDI_2048_matches_to_its_printed_digits()
     {
         ReconcileResult result = BalanceModel.Read(Cases.PathOf("vdi2048", "model.txt")).Reconcile(
-            Meter.Read(Cases.PathOf("vdi2048", "meters.csv")), options: new() { Correlations = Correlation.Read(Cases.PathOf("vdi2048", "correlations.csv")) });
+            Meter.Read(Cases.PathOf("vdi2048", "meters.csv")),
+            options: new() { Correlations = Correlation.Read(Cases.PathOf("vdi2048", "correlations.csv")) });
 
         string expected = Cases.PathOf("vdi2048", "expected.csv");
         Assert.Equal(15, result.Values.Count);
@@ -42,7 +44,10 @@ public class PublishedBalanceTests
         IReadOnlyList<Meter> meters = Meter.Read(Cases.PathOf("us-grid", "meters.csv"));
         Frame<int, string> expected = Table.Read(Cases.PathOf("us-grid", "expected.csv"));
 
-        HistoryResult hours = grid.Reconcile(Table.Read(Cases.PathOf("us-grid", "history.csv")), meters, options: new() { Sigmas = Table.Read(Cases.PathOf("us-grid", "sigmas.csv")) });
+        HistoryResult hours = grid.Reconcile(Table.Read(Cases.PathOf("us-grid", "history.csv")), meters, options: new()
+        {
+            Sigmas = Table.Read(Cases.PathOf("us-grid", "sigmas.csv")),
+        });
         ReconcileResult first = grid.Reconcile(meters);
 
         Frame<int, string> estimates = hours.Estimates;
@@ -77,7 +82,9 @@ public class PublishedBalanceTests
         foreach (JsonElement exchanger in json.GetProperty("exchangers_in_out_pairs").EnumerateArray())
         {
             (string[] cold, string[] hot) = (Texts(exchanger[0]), Texts(exchanger[1]));
-            lines.AddRange([$"F{cold[0]} = F{cold[1]}", $"F{hot[0]} = F{hot[1]}", $"H{cold[0]} + H{hot[0]} = H{cold[1]} + H{hot[1]}"]);
+            lines.AddRange(
+                [$"F{cold[0]} = F{cold[1]}", $"F{hot[0]} = F{hot[1]}", $"H{cold[0]} + H{hot[0]} = H{cold[1]} "
+                    + $"+ H{hot[1]}"]);
         }
 
         lines.AddRange(["FA2 = FA3 + FA6", "TA2 = TA3", "TA2 = TA6", "FA5 + FA7 = FA8", "HA5 + HA7 = HA8"]);
@@ -96,25 +103,34 @@ public class PublishedBalanceTests
     public void The_flotation_circuit_converges_with_no_starts(bool withGangue)
     {
         JsonElement json = JsonDocument.Parse(File.ReadAllText(Cases.PathOf("flotation.json"))).RootElement;
-        Connection[] streams = [.. json.GetProperty("from_to_nodes_0_is_environment").EnumerateArray().Select((ends, i) =>
-            new Connection($"S{i + 1}", ends[0].GetInt32() == 0 ? null : $"N{ends[0]}", ends[1].GetInt32() == 0 ? null : $"N{ends[1]}"))];
+        Connection[] streams = [.. json.GetProperty("from_to_nodes_0_is_environment").EnumerateArray()
+            .Select((ends, i) =>
+                new Connection($"S{i + 1}", ends[0].GetInt32() == 0 ? null : $"N{ends[0]}", ends[1].GetInt32() == 0
+                    ? null
+                    : $"N{ends[1]}"))];
         string[] metals = withGangue ? ["a", "b", "c", "gangue"] : ["a", "b", "c"];
         List<Meter> meters = [new("S1", json.GetProperty("flow_value_or_start")[0].GetDouble(), 0)];
         for (int metal = 0; metal < 3; metal++)
         {
             meters.AddRange(json.GetProperty("percent_value_or_start")[metal].EnumerateArray()
-                .Select((grade, i) => new Meter($"S{i + 1}.{metals[metal]}", grade.GetDouble(), Math.Max(0.01 * grade.GetDouble(), 0.01))));
+                .Select((grade, i) =>
+                    new Meter(
+                        $"S{i + 1}.{metals[metal]}", grade.GetDouble(), Math.Max(0.01 * grade.GetDouble(), 0.01))));
         }
 
         BalanceModel circuit = BalanceModel.FromStreams(streams);
-        ReconcileResult result = (withGangue ? circuit.WithComponents(metals).WithGradesSummingTo(100) : circuit).Reconcile(meters);
+        ReconcileResult result =
+            (withGangue ? circuit.WithComponents(metals).WithGradesSummingTo(100) : circuit).Reconcile(meters);
 
         Optimality.Holds(Optimality.BalancesOf(streams, metals, withGangue ? 100 : null), result);
         Assert.Equal(17, result.GlobalTest.DegreesOfFreedom);
 
         // The source's own starts lead to no better a minimum.
-        IEnumerable<Meter> starts = json.GetProperty("flow_value_or_start").EnumerateArray().Select((flow, i) => Meter.Unmeasured($"S{i + 1}") with { Start = flow.GetDouble() });
-        Assert.True(result.GlobalTest.Statistic <= circuit.Reconcile([.. meters, .. starts.Skip(1)]).GlobalTest.Statistic * (1 + 1e-8));
+        IEnumerable<Meter> starts = json.GetProperty("flow_value_or_start").EnumerateArray()
+            .Select((flow, i) => Meter.Unmeasured($"S{i + 1}") with { Start = flow.GetDouble() });
+        Assert.True(
+            result.GlobalTest.Statistic
+                <= circuit.Reconcile([.. meters, .. starts.Skip(1)]).GlobalTest.Statistic * (1 + 1e-8));
     }
 
     private static string[] Texts(JsonElement array) => [.. array.EnumerateArray().Select(item => item.ToString())];

@@ -31,7 +31,8 @@ internal sealed class RandomPlant
                 Send(first + 1, last + 1, 10, (last, first));
         }
 
-        Streams = [.. ends.Select((end, i) => new Connection($"F{i}", end.From < 0 ? null : $"U{end.From}", end.To < 0 ? null : $"U{end.To}"))];
+        Streams = [.. ends.Select((end, i) =>
+            new Connection($"F{i}", end.From < 0 ? null : $"U{end.From}", end.To < 0 ? null : $"U{end.To}"))];
         foreach ((Connection stream, double[] amounts) in Streams.Zip(carried))
         {
             Truth[stream.Stream] = amounts[0];

@@ -4,14 +4,16 @@ public class ReconcileTests
 {
     private static readonly BalanceModel Bypass = BalanceModel.Parse("F1 = F2 + F3\nF2 = F4\nF3 = F5\nF4 + F5 = F6");
     private static readonly BalanceModel Splitter = BalanceModel.Parse("F1 = F2 + F3");
-    private static readonly Meter[] Readings = [.. new[] { 101.91, 64.45, 34.65, 64.20, 36.44, 98.88 }.Select((value, i) => new Meter($"F{i + 1}", value, 1))];
+    private static readonly Meter[] Readings =
+        [.. new[] { 101.91, 64.45, 34.65, 64.20, 36.44, 98.88 }.Select((value, i) => new Meter($"F{i + 1}", value, 1))];
 
     [Fact]
     public void The_exchanger_with_a_bypass_gives_the_textbook_answer()
     {
         ReconcileResult result = Bypass.Reconcile(Readings);
 
-        Assert.Equal([100.22, 64.50, 35.72, 64.50, 35.72, 100.22], result.Values.Select(value => Math.Round(value.Value, 2)));
+        Assert.Equal(
+            [100.22, 64.50, 35.72, 64.50, 35.72, 100.22], result.Values.Select(value => Math.Round(value.Value, 2)));
         Assert.All(result.Values, value => Assert.Equal(Math.Sqrt(1.0 / 3), value.Sigma, 1e-12));
         Assert.Equal(1 - Math.Sqrt(1.0 / 3), result["F1"].Adjustability, 1e-12);
         Assert.Equal(Math.Sqrt(2.0 / 3), result["F1"].Detectability, 1e-12);
@@ -25,7 +27,8 @@ public class ReconcileTests
     [Fact]
     public void A_failed_global_test_names_the_suspects_worst_first()
     {
-        ReconcileResult result = Bypass.Reconcile(Readings.Select(meter => meter.Tag == "F2" ? meter with { Value = 76 } : meter));
+        ReconcileResult result =
+            Bypass.Reconcile(Readings.Select(meter => meter.Tag == "F2" ? meter with { Value = 76 } : meter));
 
         Assert.False(result.GlobalTest.Passed);
         Assert.Equal("F2", result.Suspects[0].Name);
@@ -36,7 +39,10 @@ public class ReconcileTests
     [Fact]
     public void A_nodal_test_allows_for_correlation()
     {
-        ReconcileResult result = Splitter.Reconcile([new("F1", 10, 1), new("F2", 5, 2), new("F3", 4, 3)], options: new() { Correlations = [new("F1", "F2", 0.5)] });
+        ReconcileResult result = Splitter.Reconcile([new("F1", 10, 1), new("F2", 5, 2), new("F3", 4, 3)], options: new()
+        {
+            Correlations = [new("F1", "F2", 0.5)],
+        });
 
         Assert.Equal(Math.Sqrt(1 + 4 + 9 - 2 * 0.5 * 1 * 2), Assert.Single(result.NodalTests).Sigma, 1e-12);
     }
@@ -54,7 +60,13 @@ public class ReconcileTests
     [Fact]
     public void With_no_meters_nothing_is_known_and_nothing_fails()
     {
-        foreach (Method method in new[] { Method.LeastSquares(), Method.Select(leaks: true), Method.Adaptive(), Method.SerialElimination() })
+        foreach (Method method in new[]
+        {
+            Method.LeastSquares(),
+            Method.Select(leaks: true),
+            Method.Adaptive(),
+            Method.SerialElimination(),
+        })
         {
             ReconcileResult result = Splitter.Reconcile([], method);
             Assert.All(result.Values, value => Assert.Equal(VariableClass.Unobservable, value.Class));
@@ -66,16 +78,20 @@ public class ReconcileTests
     [Fact]
     public void A_meter_in_no_equation_is_kept_with_the_nearest_name()
     {
-        ReconcileResult result = BalanceModel.Parse("Feed = Top + Bottom").Reconcile([new("Feed", 10, 1), new("Top", 4, 1), new("Botom", 5, 0.5)]);
+        ReconcileResult result = BalanceModel.Parse("Feed = Top + Bottom")
+            .Reconcile([new("Feed", 10, 1), new("Top", 4, 1), new("Botom", 5, 0.5)]);
 
-        Assert.Equal((5, 0.5, VariableClass.NonRedundant), (result["Botom"].Value, result["Botom"].Sigma, result["Botom"].Class));
+        Assert.Equal(
+            (5, 0.5, VariableClass.NonRedundant),
+            (result["Botom"].Value, result["Botom"].Sigma, result["Botom"].Class));
         Assert.Contains(result.Notes, note => note.Contains("'Botom' is in no equation") && note.Contains("'Bottom'"));
     }
 
     [Fact]
     public void A_bound_on_an_unobservable_part_still_binds_the_rest()
     {
-        ReconcileResult result = Splitter.Reconcile([new("F1", -3, 1), Meter.Unmeasured("F2") with { Lower = 0 }, Meter.Unmeasured("F3") with { Lower = 1 }]);
+        ReconcileResult result = Splitter.Reconcile(
+            [new("F1", -3, 1), Meter.Unmeasured("F2") with { Lower = 0 }, Meter.Unmeasured("F3") with { Lower = 1 }]);
 
         Assert.Equal(1, result["F1"].Value, 1e-6);
         Assert.Equal((1, false), (result.GlobalTest.DegreesOfFreedom, result.GlobalTest.Passed));
@@ -95,7 +111,8 @@ public class ReconcileTests
     public void Contradictory_balances_are_named()
     {
         BalanceModel plant = BalanceModel.Parse("A = B + C\nD = 2 * A\nB + C = A + 5");
-        string message = Assert.Throws<InputException>(() => plant.Reconcile([new("A", 10, 1), new("B", 4, 1), new("D", 20, 1)])).Message;
+        string message = Assert.Throws<InputException>(() =>
+            plant.Reconcile([new("A", 10, 1), new("B", 4, 1), new("D", 20, 1)])).Message;
 
         Assert.Contains("line 1", message);
         Assert.Contains("line 3", message);
@@ -128,9 +145,13 @@ public class ReconcileTests
     [InlineData("F2", "F1", 0.5, "given twice")]
     [InlineData("F1", "F3", 1.0, "strictly between")]
     [InlineData("F1", "F9", 0.1, "'F9', which has no meter")]
-    public void Impossible_correlations_are_refused_by_name(string first, string second, double coefficient, string expected)
+    public void Impossible_correlations_are_refused_by_name(
+        string first, string second, double coefficient, string expected)
     {
-        var options = new ReconcileOptions { Correlations = [new("F1", "F2", 0.9), new("F2", "F3", 0.9), new(first, second, coefficient)] };
+        var options = new ReconcileOptions
+        {
+            Correlations = [new("F1", "F2", 0.9), new("F2", "F3", 0.9), new(first, second, coefficient)],
+        };
         string message = Assert.Throws<InputException>(() => Bypass.Reconcile(Readings, options: options)).Message;
 
         Assert.Contains(expected, message);
@@ -151,8 +172,10 @@ public class ReconcileTests
     {
         BalanceModel plant = BalanceModel.FromStreams([new("F1", null, "Mixer"), new("F2", "Mixre", null)]);
 
-        Assert.Contains(plant.Reconcile([new("F1", 10, 1), new("F2", 10, 1)]).Notes, note => note.Contains("Mixer and Mixre"));
+        Assert.Contains(
+            plant.Reconcile([new("F1", 10, 1), new("F2", 10, 1)]).Notes, note => note.Contains("Mixer and Mixre"));
     }
 
-    private static string Refusal(params Meter[] meters) => Assert.Throws<InputException>(() => Splitter.Reconcile(meters)).Message;
+    private static string Refusal(params Meter[] meters) =>
+        Assert.Throws<InputException>(() => Splitter.Reconcile(meters)).Message;
 }

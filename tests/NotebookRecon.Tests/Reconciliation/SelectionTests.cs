@@ -16,13 +16,18 @@ public class SelectionTests(ITestOutputHelper output)
         List<double> selected = [], told = [];
         for (int seed = 0; seed < Seeds; seed++)
         {
-            IReadOnlyDictionary<string, double> errors = errorsOf.Contains("six") ? SixteenStreamPlant.PaperErrors : RandomErrors(seed, 3, 10, 25);
+            IReadOnlyDictionary<string, double> errors = errorsOf.Contains("six")
+                ? SixteenStreamPlant.PaperErrors
+                : RandomErrors(seed, 3, 10, 25);
             IReadOnlyList<Meter> meters = SixteenStreamPlant.Measure(seed, errors);
             selected.Add(SquaredError(SixteenStreamPlant.Model.Reconcile(meters, Method.Select())));
-            told.Add(SquaredError(SixteenStreamPlant.Model.Reconcile(meters.Where(meter => !errors.ContainsKey(meter.Tag)))));
+            told.Add(SquaredError(
+                SixteenStreamPlant.Model.Reconcile(meters.Where(meter => !errors.ContainsKey(meter.Tag)))));
         }
 
-        output.WriteLine($"{errorsOf}: {selected.Median():F2} against {told.Median():F2}, a ratio of {selected.Median() / told.Median():F3}");
+        output.WriteLine(
+            $"{errorsOf}: {selected.Median():F2} against {told.Median():F2}, "
+            + $"a ratio of {selected.Median() / told.Median():F3}");
         Assert.DoesNotContain(double.NaN, selected);
         Assert.InRange(selected.Median() / told.Median(), 0.9, 1.35);
     }
@@ -30,7 +35,11 @@ public class SelectionTests(ITestOutputHelper output)
     [Fact]
     public void A_sound_plant_is_seldom_accused()
     {
-        double accused = Enumerable.Range(0, 2000).Average(seed => SixteenStreamPlant.Model.Reconcile(SixteenStreamPlant.Measure(seed), Method.Select()).Faults.Count > 0 ? 1 : 0);
+        double accused = Enumerable.Range(0, 2000)
+            .Average(seed =>
+                SixteenStreamPlant.Model.Reconcile(SixteenStreamPlant.Measure(seed), Method.Select()).Faults.Count > 0
+                    ? 1
+                    : 0);
 
         output.WriteLine($"accused in {accused:P1} of runs");
         Assert.InRange(accused, 0.01, 0.10);
@@ -40,7 +49,11 @@ public class SelectionTests(ITestOutputHelper output)
     public void A_bias_is_estimated_with_an_honest_sigma()
     {
         Fault[] faults = [.. Enumerable.Range(0, Seeds).Select(seed =>
-            SixteenStreamPlant.Model.Reconcile(SixteenStreamPlant.Measure(seed, new Dictionary<string, double> { ["S7"] = -12 }), Method.Select()).Faults[0])];
+            SixteenStreamPlant.Model
+                .Reconcile(SixteenStreamPlant.Measure(seed, new Dictionary<string, double>
+                {
+                    ["S7"] = -12,
+                }), Method.Select()).Faults[0])];
 
         Assert.All(faults, fault => Assert.Equal("S7", fault.Name));
         Assert.Equal(-12, faults.Average(fault => fault.Bias), 0.15);
@@ -59,7 +72,8 @@ public class SelectionTests(ITestOutputHelper output)
         {
             for (int seed = 0; seed < 4; seed++, runs++)
             {
-                IEnumerable<Meter> meters = SixteenStreamPlant.Measure(runs).Select(meter => meter.Tag == tag ? meter with { Value = factor * meter.Value } : meter);
+                IEnumerable<Meter> meters = SixteenStreamPlant.Measure(runs)
+                    .Select(meter => meter.Tag == tag ? meter with { Value = factor * meter.Value } : meter);
                 IReadOnlyList<Fault> faults = SixteenStreamPlant.Model.Reconcile(meters, Method.Select()).Faults;
                 right += faults is [var only] && (only.Name == tag || only.Alternatives.Contains(tag)) ? 1 : 0;
             }
@@ -74,7 +88,8 @@ public class SelectionTests(ITestOutputHelper output)
     public void Meters_that_the_balances_cannot_tell_apart_are_named()
     {
         BalanceModel plant = BalanceModel.Parse("F1 = F2\nF2 = F3 + F4");
-        ReconcileResult result = plant.Reconcile([new("F1", 100, 1), new("F2", 100, 1), new("F3", 80, 1), new("F4", 50, 2)], Method.Select());
+        ReconcileResult result = plant.Reconcile(
+            [new("F1", 100, 1), new("F2", 100, 1), new("F3", 80, 1), new("F4", 50, 2)], Method.Select());
 
         // F4's error would be the fewer sigmas.
         Fault fault = Assert.Single(result.Faults);
@@ -88,7 +103,13 @@ public class SelectionTests(ITestOutputHelper output)
     [Fact]
     public void A_dead_meter_with_a_relative_sigma_is_found()
     {
-        Meter[] meters = [.. new[] { 100.0, 101, 0, 99 }.Select((value, i) => new Meter($"F{i}", value, double.NaN) { RelativeSigma = 0.02 })];
+        Meter[] meters = [.. new[]
+        {
+            100.0,
+            101,
+            0,
+            99,
+        }.Select((value, i) => new Meter($"F{i}", value, double.NaN) { RelativeSigma = 0.02 })];
         ReconcileResult result = BalanceModel.Parse("F0 = F1\nF1 = F2\nF2 = F3").Reconcile(meters, Method.Select());
 
         Assert.Equal("F2", Assert.Single(result.Faults).Name);
@@ -99,7 +120,8 @@ public class SelectionTests(ITestOutputHelper output)
     public void A_fault_that_only_a_bound_reveals_is_found()
     {
         ReconcileResult result = BalanceModel.Parse("A = B\nB = C + D").Reconcile(
-            [new("A", 10, 0.1), new("B", 10.1, 0.1), new("C", 30, 0.1), Meter.Unmeasured("D") with { Lower = 0 }], Method.Select());
+            [new("A", 10, 0.1), new("B", 10.1, 0.1), new("C", 30, 0.1), Meter.Unmeasured("D") with { Lower = 0 }],
+            Method.Select());
 
         Assert.Equal("C", Assert.Single(result.Faults).Name);
         Assert.Equal(10.05, result["A"].Value, 1e-9);
@@ -108,9 +130,15 @@ public class SelectionTests(ITestOutputHelper output)
     [Fact]
     public void A_leak_is_told_from_a_meter_and_carries_its_grade()
     {
-        BalanceModel plant = BalanceModel.FromStreams([new("A", null, "U1"), new("B", "U1", "U2"), new("C", "U2", "U3"), new("D", null, "U3"), new("E", "U3", "U4"), new("F", "U4", null)]);
-        Meter[] flows = [new("A", 100, 1), new("B", 100, 1), new("C", 100, 1), new("D", 100, 1), new("E", 170, 1), new("F", 170, 1)];
-        Meter[] grades = [.. new[] { 2.0, 2, 2, 8, 5, 5 }.Select((grade, i) => new Meter($"{flows[i].Tag}.Cu", grade, 0.02))];
+        BalanceModel plant = BalanceModel.FromStreams(
+            [new("A", null, "U1"), new("B", "U1", "U2"), new("C", "U2", "U3"), new("D", null, "U3"), new(
+                "E", "U3", "U4"), new("F", "U4", null)]);
+        Meter[] flows =
+        [
+            new("A", 100, 1), new("B", 100, 1), new("C", 100, 1), new("D", 100, 1), new("E", 170, 1), new("F", 170, 1),
+        ];
+        Meter[] grades =
+            [.. new[] { 2.0, 2, 2, 8, 5, 5 }.Select((grade, i) => new Meter($"{flows[i].Tag}.Cu", grade, 0.02))];
 
         // By flows alone D could be reading high; the grades show that mixed material is lost.
         Fault byFlows = Assert.Single(plant.Reconcile(flows, Method.Select(leaks: true)).Faults);
@@ -126,10 +154,22 @@ public class SelectionTests(ITestOutputHelper output)
     [Fact]
     public void The_faulty_stream_of_the_gas_plant_is_found_with_and_without_splitters_and_sums()
     {
-        foreach (BalanceModel model in new[] { SyngasPlant.Model, SyngasPlant.Model.WithSplitters(SyngasPlant.Splitters).WithGradesSummingTo(100) })
+        foreach (BalanceModel model in new[]
+        {
+            SyngasPlant.Model,
+            SyngasPlant.Model.WithSplitters(SyngasPlant.Splitters).WithGradesSummingTo(100),
+        })
         {
             for (int seed = 0; seed < 20; seed++)
-                Assert.Equal("S3", model.Reconcile(SyngasPlant.Measure(seed, new Dictionary<string, double> { ["S3"] = 11_400 }), Method.Select()).Faults[0].Name);
+            {
+                Assert.Equal(
+                    "S3",
+                    model
+                        .Reconcile(SyngasPlant.Measure(seed, new Dictionary<string, double>
+                        {
+                            ["S3"] = 11_400,
+                        }), Method.Select()).Faults[0].Name);
+            }
         }
     }
 
@@ -142,14 +182,16 @@ public class SelectionTests(ITestOutputHelper output)
         foreach (int j in faulty)
             meters[j] = meters[j] with { Value = meters[j].Value + 20 * meters[j].Sigma };
 
-        Assert.Equal(faulty.Select(j => meters[j].Tag).Order(), plant.Model().Reconcile(meters, Method.Select()).Faults.Where(fault => Math.Abs(fault.Bias) > 6 * fault.Sigma).Select(fault => fault.Name).Order());
+        Assert.Equal(faulty.Select(j => meters[j].Tag).Order(), plant.Model().Reconcile(meters, Method.Select()).Faults
+            .Where(fault => Math.Abs(fault.Bias) > 6 * fault.Sigma).Select(fault => fault.Name).Order());
     }
 
     private static Dictionary<string, double> RandomErrors(int seed, int count, double fewestSigmas, double mostSigmas)
     {
         var random = new SplitMix(seed);
         return SixteenStreamPlant.Truth.OrderBy(_ => random.Uniform()).Take(count).ToDictionary(
-            truth => truth.Key, truth => Math.Sign(random.Uniform(-1, 1)) * random.Uniform(fewestSigmas, mostSigmas) * 0.02 * truth.Value);
+            truth => truth.Key,
+            truth => Math.Sign(random.Uniform(-1, 1)) * random.Uniform(fewestSigmas, mostSigmas) * 0.02 * truth.Value);
     }
 
     // Where least squares is left unable to estimate a variable, that variable is not held against it.

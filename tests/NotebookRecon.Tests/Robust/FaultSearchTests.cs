@@ -15,7 +15,8 @@ public class FaultSearchTests
         for (int seed = 0; seed < 40; seed++)
         {
             Matrix<double> signatures = Matrix<double>.Build.Random(8, Count, seed);
-            Vector<double> residuals = Vector<double>.Build.Random(8, seed + 100) + 9 * signatures.Column(2) - 7 * signatures.Column(5) + 5 * signatures.Column(9);
+            Vector<double> residuals = Vector<double>.Build.Random(8, seed + 100) + 9 * signatures.Column(2)
+                - 7 * signatures.Column(5) + 5 * signatures.Column(9);
             var evidence = new DenseEvidence(signatures, residuals, ridge);
             set.Reset(evidence);
             FaultSearch.Improve(set, evidence);
@@ -24,7 +25,11 @@ public class FaultSearchTests
             foreach (int leaving in set.Members.Append(-1))
             {
                 foreach (int entering in Enumerable.Range(-1, Count + 1).Except(set.Members))
-                    Assert.True(evidence.Objective([.. set.Members.Append(entering).Where(j => j >= 0 && j != leaving)]) > set.Objective - 1e-5);
+                {
+                    Assert.True(
+                        evidence.Objective([.. set.Members.Append(entering).Where(j => j >= 0 && j != leaving)])
+                            > set.Objective - 1e-5);
+                }
             }
         }
     }

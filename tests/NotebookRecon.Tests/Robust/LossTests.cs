@@ -5,7 +5,15 @@ public class LossTests
     [Fact]
     public void Every_weight_is_the_slope_of_its_cost_over_the_residual()
     {
-        foreach (Loss loss in new[] { Loss.Squared, Loss.Huber(), Loss.Hampel(3, 5, 12), Loss.Tukey(), Loss.Cauchy(), Loss.ContaminatedNormal() })
+        foreach (Loss loss in new[]
+        {
+            Loss.Squared,
+            Loss.Huber(),
+            Loss.Hampel(3, 5, 12),
+            Loss.Tukey(),
+            Loss.Cauchy(),
+            Loss.ContaminatedNormal(),
+        })
         {
             Assert.Equal(0, loss.Cost(0));
             Assert.InRange(loss.Weight(1e200), 0, 1);

@@ -20,7 +20,8 @@ public class DualActiveSetTests
 
             Matrix<double> gram = rows * rows.Transpose();
             double[] multipliers = new double[count];
-            Assert.Equal(Termination.Converged, solver.Solve(gram.ToRowMajorArray(), shortfalls.ToArray(), equalities, multipliers));
+            Assert.Equal(Termination.Converged, solver.Solve(
+                gram.ToRowMajorArray(), shortfalls.ToArray(), equalities, multipliers));
             Vector<double> slack = gram * Vector<double>.Build.Dense(multipliers) - shortfalls;
             for (int i = 0; i < count; i++)
             {
@@ -36,7 +37,8 @@ public class DualActiveSetTests
         // x ≥ 1, y ≥ 1, z ≥ 1 and x + y ≤ 1.
         Matrix<double> rows = Matrix<double>.Build.DenseOfRowArrays([1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, 0]);
         var solver = new DualActiveSet();
-        Assert.Equal(Termination.Infeasible, solver.Solve((rows * rows.Transpose()).ToRowMajorArray(), [1, 1, 1, -1], 0, new double[4]));
+        Assert.Equal(Termination.Infeasible, solver.Solve(
+            (rows * rows.Transpose()).ToRowMajorArray(), [1, 1, 1, -1], 0, new double[4]));
         Assert.Equal([0, 1, 3], solver.Conflict.Order());
     }
 }

@@ -19,12 +19,15 @@ internal static class Compiler
 
     /// <summary>The library's assemblies, and those that they need.</summary>
     public static string[] Library { get; } =
-        [.. Template.LibraryFiles().Append(Path.Combine(AppContext.BaseDirectory, "FSharp.Core.dll")).Where(IsAssembly)];
+        [.. Template.LibraryFiles().Append(Path.Combine(AppContext.BaseDirectory, "FSharp.Core.dll"))
+            .Where(IsAssembly)];
 
-    public static CSharpCompilation Create(IEnumerable<SyntaxTree> sources, IEnumerable<string> libraries, OutputKind kind)
+    public static CSharpCompilation Create(
+        IEnumerable<SyntaxTree> sources, IEnumerable<string> libraries, OutputKind kind)
     {
         string runtime = RuntimeEnvironment.GetRuntimeDirectory();
-        string[] references = [.. Directory.GetFiles(runtime, "System.*").Where(IsAssembly), Path.Combine(runtime, "netstandard.dll"), .. libraries];
+        string[] references = [.. Directory.GetFiles(runtime, "System.*")
+            .Where(IsAssembly), Path.Combine(runtime, "netstandard.dll"), .. libraries];
         return CSharpCompilation.Create(
             "Example",
             [CSharpSyntaxTree.ParseText(ImplicitUsings), .. sources],

@@ -22,7 +22,8 @@ public sealed class RegressionModel
 
     /// <summary>Reads equations from a text file.</summary>
     /// <exception cref="InputException">The file is missing, or is not a set of equations.</exception>
-    public static RegressionModel Read(string path, TableOptions? options = null) => new(TextFile.Read(path, options), path);
+    public static RegressionModel Read(string path, TableOptions? options = null) =>
+        new(TextFile.Read(path, options), path);
 
     /// <summary>Finds the θ within its bounds that minimises Σ ρ((y − g(u, θ))/σ) over all rows at once.</summary>
     /// <param name="data">A row per sample, and a column per input and output. Gaps are skipped.</param>

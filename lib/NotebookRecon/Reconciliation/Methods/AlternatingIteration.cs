@@ -18,11 +18,13 @@ internal sealed class AlternatingIteration
     {
         (BalanceModel model, SparseProblem problem) = (snapshot.Setup.Model, snapshot.Problem);
         (streams, components) = (model.Streams.Count, model.Flowsheet?.Components?.Length ?? 0);
-        bool isPlain = model is { IsFlowsheetAlone: true, Flowsheet: { Splitters.Count: 0, GradeTotal: null } } && problem.Count == streams * (1 + components);
+        bool isPlain = model is { IsFlowsheetAlone: true, Flowsheet: { Splitters.Count: 0, GradeTotal: null } }
+            && problem.Count == streams * (1 + components);
         if (!isPlain || problem.Sigmas.Contains(0) || problem.Lower.Concat(problem.Upper).Any(double.IsFinite))
         {
             throw new InputException(
-                "The alternating iteration takes only a stream table with flows and grades: no splitters, sums, equations, leaks, bounds, fixed values, "
+                "The alternating iteration takes only a stream table with flows and grades: no splitters, sums, "
+                + "equations, leaks, bounds, fixed values, "
                 + "correlations or other meters. Leave Alternating off to use the general solver.");
         }
 
@@ -33,7 +35,8 @@ internal sealed class AlternatingIteration
     {
         (double[] point, double length, double lastDistance) = (start, 1, double.PositiveInfinity);
         Termination termination = Termination.IterationLimit;
-        for (long step = 0; step < (long)StepsPerIteration * mostIterations && termination == Termination.IterationLimit; step++)
+        for (long step = 0; step < (long)StepsPerIteration * mostIterations
+            && termination == Termination.IterationLimit; step++)
         {
             double[]? next = Step(problem, point);
             double distance = next is null ? double.NaN : problem.Distance(point, next);
@@ -42,12 +45,17 @@ internal sealed class AlternatingIteration
             // The flows overshoot where the grades know more about them than their own meters do.
             (length, lastDistance) = (distance > lastDistance ? Math.Max(length / 2, 1.0 / 64) : length, distance);
             if (next is not null)
-                point = termination == Termination.Converged ? next : SparseLeastSquares.Move(point, length, SparseLeastSquares.Move(next, -1, point));
+            {
+                point = termination == Termination.Converged
+                    ? next
+                    : SparseLeastSquares.Move(point, length, SparseLeastSquares.Move(next, -1, point));
+            }
         }
 
         Linearisation at = problem.Constraints.At(point);
         int[] open = at.OpenRows(1e-6, ColumnScales.Of(at.Jacobian, problem.Sigmas));
-        return new SparseSolution(termination == Termination.Converged && open.Length > 0 ? Termination.Stalled : termination, at) { OpenRows = open };
+        bool isStalled = termination == Termination.Converged && open.Length > 0;
+        return new SparseSolution(isStalled ? Termination.Stalled : termination, at) { OpenRows = open };
     }
 
     /// <summary>One update of the grades and the flows; null where a matrix is singular.</summary>
@@ -58,7 +66,8 @@ internal sealed class AlternatingIteration
         Vector<double> pull = Vector<double>.Build.Dense(streams);
         for (int first = streams; first <= components * streams; first += streams)
         {
-            (Vector<double> grades, Vector<double> multipliers) = Constrained(problem, first, byFlow, Vector<double>.Build.Dense(streams));
+            (Vector<double> grades, Vector<double> multipliers) =
+                Constrained(problem, first, byFlow, Vector<double>.Build.Dense(streams));
             grades.AsArray().CopyTo(next, first);
             pull += grades.PointwiseMultiply(incidence.TransposeThisAndMultiply(multipliers));
         }
@@ -69,12 +78,15 @@ internal sealed class AlternatingIteration
 
     // v = [G − G·Bᵀ·(B·G·Bᵀ)⁻¹·B·G]·(W⁻¹·readings − pull), with G = (W⁻¹ + s·BᵀB)⁻¹. The term BᵀB makes up for missing
     // meters and changes nothing where B·v = 0, so its scale s is free, and is chosen to match W⁻¹.
-    private (Vector<double> Values, Vector<double> Multipliers) Constrained(SparseProblem problem, int first, Matrix<double> balances, Vector<double> pull)
+    private (Vector<double> Values, Vector<double> Multipliers) Constrained(
+        SparseProblem problem, int first, Matrix<double> balances, Vector<double> pull)
     {
         Vector<double> weights = Vector<double>.Build.Dense(streams, j => Math.Pow(problem.Sigmas[first + j], -2));
         Matrix<double> normal = balances.TransposeThisAndMultiply(balances);
-        var inverse = (normal * (weights.Sum() / normal.Trace()) + Matrix<double>.Build.DiagonalOfDiagonalVector(weights)).LU();
-        Vector<double> unconstrained = inverse.Solve(Vector<double>.Build.Dense(streams, j => weights[j] * problem.Targets[first + j]) - pull);
+        var inverse =
+            (normal * (weights.Sum() / normal.Trace()) + Matrix<double>.Build.DiagonalOfDiagonalVector(weights)).LU();
+        Vector<double> unconstrained =
+            inverse.Solve(Vector<double>.Build.Dense(streams, j => weights[j] * problem.Targets[first + j]) - pull);
         Matrix<double> spread = inverse.Solve(balances.Transpose());
         Vector<double> multipliers = (balances * spread).LU().Solve(balances * unconstrained);
         return (unconstrained - spread * multipliers, multipliers);

@@ -29,7 +29,8 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
         private readonly List<Proposal> proposals = [];
 
         // For each variable, the τ of an ordinary fault and the τ in force.
-        private readonly double[] ordinaryWidths = new double[solver.Snapshot.Count], widths = new double[solver.Snapshot.Count];
+        private readonly double[] ordinaryWidths = new double[solver.Snapshot.Count];
+        private readonly double[] widths = new double[solver.Snapshot.Count];
         private (MeterEvidence Evidence, SparseSolution Solution, Bound[] Bounds)? latest;
         private double? price = chosenPrice;
 
@@ -39,35 +40,46 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
             if (plain.Converged)
                 Descend(Record([], snapshot.Problem, plain));
 
-            // A gross error can drag least squares so far that the readings themselves are the better place to linearise.
+            // A gross error can drag least squares so far that the readings themselves are the better place to
+            // linearise.
             if (!snapshot.Problem.Constraints.IsLinear && (!plain.Converged || IsDraggedFar(plain))
                 && snapshot.Problem.Constraints.At(solver.Start) is { IsFinite: true } readings)
             {
-                Descend(new Proposal([], snapshot.Problem, new SparseSolution(Termination.Stalled, readings), double.PositiveInfinity));
+                Descend(new Proposal(
+                    [], snapshot.Problem, new SparseSolution(Termination.Stalled, readings), double.PositiveInfinity));
             }
 
             Proposal best = Best();
             List<(int Variable, int[] Alternatives)> accused = WithAlternatives(best);
             if (!snapshot.Problem.Constraints.IsLinear && accused.Count > 1)
             {
-                // Two faults can imitate one through a product, which shows only when that one is linearised in its turn.
-                foreach (int[] rival in accused.SelectMany(fault => fault.Alternatives.Select(other => Swapped(fault.Variable, other))).Take(MostRivals))
+                // Two faults can imitate one through a product, which shows only when that one is linearised in its
+                // turn.
+                foreach (int[] rival in accused.SelectMany(fault =>
+                    fault.Alternatives.Select(other => Swapped(fault.Variable, other))).Take(MostRivals))
+                {
                     Descend(Solve(rival, best));
+                }
+
                 accused = Best() == best ? accused : WithAlternatives(best = Best());
             }
 
             return new MethodOutcome(best.Problem, best.Solution) { Accused = accused };
 
             int[] Swapped(int leaving, int joining) =>
-                [.. best.Accused.Select(variable => variable == leaving ? joining : variable).OrderBy(j => snapshot.Setup.Names[j], StringComparer.Ordinal)];
+                [.. best.Accused.Select(variable => variable == leaving ? joining : variable)
+                    .OrderBy(j => snapshot.Setup.Names[j], StringComparer.Ordinal)];
         }
 
         // Sets that tie but for rounding go to the one found first.
-        private Proposal Best() => proposals.Where(proposal => proposal.Solution.Converged).MinBy(proposal => (float)proposal.Objective)
-            ?? Record([], snapshot.Problem, solver.Require(solver.LeastSquares));
+        private Proposal Best() =>
+            proposals.Where(proposal => proposal.Solution.Converged).MinBy(proposal => (float)proposal.Objective)
+                ?? Record([], snapshot.Problem, solver.Require(solver.LeastSquares));
 
         private List<(int Variable, int[] Alternatives)> WithAlternatives(Proposal proposal) =>
-            proposal.Accused.Length == 0 ? [] : EvidenceAt(proposal.Solution, proposal.Solution.Bounds).WithAlternatives(proposal.Accused);
+            proposal.Accused.Length == 0
+                ? []
+                : EvidenceAt(proposal.Solution, proposal.Solution.Bounds).WithAlternatives(proposal.Accused);
 
         // Null for a set that has been tried, or that cannot be solved.
         private Proposal? Solve(int[] accused, Proposal from)
@@ -75,17 +87,20 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
             if (proposals.Exists(proposal => proposal.Accused.SequenceEqual(accused)))
                 return null;
             SparseProblem problem = snapshot.Without(accused);
-            return Record(accused, problem, solver.Solve(problem, from.Solution.Point)) is { Solution.Converged: true } solved ? solved : null;
+            Proposal solved = Record(accused, problem, solver.Solve(problem, from.Solution.Point));
+            return solved.Solution.Converged ? solved : null;
         }
 
-        private bool IsDraggedFar(SparseSolution plain) => snapshot.Problem.Distance(plain.Point, solver.Start) > Widening;
+        private bool IsDraggedFar(SparseSolution plain) =>
+            snapshot.Problem.Distance(plain.Point, solver.Start) > Widening;
 
         private void Descend(Proposal? current)
         {
             for (int round = 0; round < MostRounds && current is not null; round++)
             {
                 // The bounds that least squares runs into may be the fault's doing, so the first round ignores them.
-                int[] accused = Propose(EvidenceAt(current.Solution, round == 0 ? [] : current.Solution.Bounds), current.Accused);
+                int[] accused =
+                    Propose(EvidenceAt(current.Solution, round == 0 ? [] : current.Solution.Bounds), current.Accused);
                 if (round == 0 && accused.Length == 0 && current.Solution.Bounds.Length > 0)
                     continue;
                 current = Solve(accused, current);
@@ -100,7 +115,11 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
                 // A leak or a zero reading has no sigma of its own, and takes that of its estimate.
                 int variable = evidence.Variables[fault];
                 if (ordinaryWidths[variable] == 0)
-                    widths[variable] = ordinaryWidths[variable] = Widening * (snapshot.Sigmas[variable] > 0 ? snapshot.Sigmas[variable] : 1 / Math.Sqrt(evidence.Information[fault]));
+                {
+                    widths[variable] = ordinaryWidths[variable] = Widening * (snapshot.Sigmas[variable] > 0
+                        ? snapshot.Sigmas[variable]
+                        : 1 / Math.Sqrt(evidence.Information[fault]));
+                }
             }
 
             FaultSet set = SetAtWidths(evidence, accused);
@@ -114,7 +133,8 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
             FaultSearch.Deepen(set, evidence);
             return [.. set.Members.Order().Select(fault => evidence.Variables[fault])];
 
-            void Widen(int variable, double size) => widths[variable] = Math.Max(ordinaryWidths[variable], Math.Abs(size));
+            void Widen(int variable, double size) =>
+                widths[variable] = Math.Max(ordinaryWidths[variable], Math.Abs(size));
         }
 
         private FaultSet SetAtWidths(MeterEvidence evidence, int[] accused)
@@ -122,7 +142,8 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
             for (int fault = 0; fault < evidence.Variables.Length; fault++)
             {
                 double width = widths[evidence.Variables[fault]];
-                (evidence.Prices[fault], evidence.Ridges[fault]) = (Price(evidence.Variables[fault], width), 1 / (width * width));
+                (evidence.Prices[fault], evidence.Ridges[fault]) =
+                    (Price(evidence.Variables[fault], width), 1 / (width * width));
             }
 
             return evidence.SetOf(accused);
@@ -137,7 +158,8 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
             double objective = problem.ChiSquare(solution.Point);
             foreach (int variable in accused)
             {
-                double size = Math.Abs(snapshot.FaultSize(variable, solution.Point)), width = Math.Max(ordinaryWidths[variable], size);
+                double size = Math.Abs(snapshot.FaultSize(variable, solution.Point));
+                double width = Math.Max(ordinaryWidths[variable], size);
                 objective += Price(variable, width) + Math.Pow(size / width, 2);
             }
 
@@ -147,8 +169,12 @@ internal sealed class FaultSelection(double? price, bool leaks) : Method
 
         private MeterEvidence EvidenceAt(SparseSolution solution, Bound[] bounds)
         {
-            if (latest is not { } known || !known.Bounds.SequenceEqual(bounds) || !(known.Solution == solution || snapshot.Problem.Constraints.IsLinear))
+            if (latest is not { } known || !known.Bounds.SequenceEqual(bounds)
+                || !(known.Solution == solution || snapshot.Problem.Constraints.IsLinear))
+            {
                 latest = (MeterEvidence.At(solver, solution, bounds), solution, bounds);
+            }
+
             return latest.Value.Evidence;
         }
     }

@@ -1,6 +1,8 @@
 namespace NotebookRecon;
 
-/// <summary>What the balances say about a bias in each meter that they check, and about each leak that they would show.</summary>
+/// <summary>
+/// What the balances say about a bias in each meter that they check, and about each leak that they would show.
+/// </summary>
 internal sealed class MeterEvidence : FaultEvidence
 {
     // A rival that fits within this much χ² is less than e² ≈ 7 times less likely, which is too close to call.
@@ -14,12 +16,14 @@ internal sealed class MeterEvidence : FaultEvidence
     public MeterEvidence(Snapshot snapshot, Checks checks)
     {
         projection = checks.Projection;
-        Variables = Array.FindAll(snapshot.Setup.ColumnsByName, j => snapshot.FaultColumns[j] >= 0 && projection.IsChecked(snapshot.FaultColumns[j]));
+        Variables = Array.FindAll(snapshot.Setup.ColumnsByName, j =>
+            snapshot.FaultColumns[j] >= 0 && projection.IsChecked(snapshot.FaultColumns[j]));
         columns = Array.ConvertAll(Variables, j => snapshot.FaultColumns[j]);
         scores = Array.ConvertAll(columns, column => checks.Scores[column]);
         information = Array.ConvertAll(columns, projection.Information);
         (Prices, Ridges) = (new double[columns.Length], new double[columns.Length]);
-        UsualPrice = Math.Pow(Checks.Threshold(snapshot.Setup.Options.Significance, columns.Length, projection.Redundancy), 2);
+        UsualPrice =
+            Math.Pow(Checks.Threshold(snapshot.Setup.Options.Significance, columns.Length, projection.Redundancy), 2);
     }
 
     /// <summary>The variable of each possible fault.</summary>
@@ -41,7 +45,8 @@ internal sealed class MeterEvidence : FaultEvidence
     {
         SparseProblem problem = solver.Snapshot.Problem;
         bool sameMatrix = problem.Constraints.IsLinear || solution == solver.LeastSquares;
-        return new(solver.Snapshot, new Checks(problem, solution.At, bounds, sameMatrix ? solver.LeastSquares.Projection : null));
+        return new(solver.Snapshot, new Checks(
+            problem, solution.At, bounds, sameMatrix ? solver.LeastSquares.Projection : null));
     }
 
     public override ReadOnlySpan<double> Column(int fault)
@@ -61,12 +66,18 @@ internal sealed class MeterEvidence : FaultEvidence
     {
         var set = new FaultSet();
         set.Reset(this);
-        foreach (int fault in variables.Select(variable => Array.IndexOf(Variables, variable)).Where(fault => fault >= 0))
+        foreach (int fault in variables.Select(variable => Array.IndexOf(Variables, variable))
+            .Where(fault => fault >= 0))
+        {
             set.Add(fault);
+        }
+
         return set;
     }
 
-    /// <summary>For each accused variable, those that could take its place with about as good a fit, the best first.</summary>
+    /// <summary>
+    /// For each accused variable, those that could take its place with about as good a fit, the best first.
+    /// </summary>
     public List<(int Variable, int[] Alternatives)> WithAlternatives(IReadOnlyList<int> accused)
     {
         Array.Clear(Ridges);
@@ -83,8 +94,11 @@ internal sealed class MeterEvidence : FaultEvidence
 
             set.Remove(fault);
             double own = set.Gain(fault), least = Math.Max(own * (1 - 1e-7) - TooClose, own / 2);
-            IEnumerable<int> rivals = Enumerable.Range(0, Variables.Length).Where(rival => rival != fault && set.Gain(rival) > least);
-            answers.Add((variable, [.. rivals.OrderByDescending(rival => (float)set.Gain(rival)).Select(rival => Variables[rival])]));
+            IEnumerable<int> rivals = Enumerable.Range(0, Variables.Length)
+                .Where(rival => rival != fault && set.Gain(rival) > least);
+            answers.Add(
+                (variable,
+                    [.. rivals.OrderByDescending(rival => (float)set.Gain(rival)).Select(rival => Variables[rival])]));
             set.Add(fault);
         }
 

@@ -31,7 +31,9 @@ internal sealed class ReweightedReconciliation(Loss loss, bool squared) : Method
             point = solution.Point;
         }
 
-        throw new SolveException(Termination.IterationLimit, $"The weights of the method ({this}) were still changing after {MostRounds} rounds. Try Method.Select().");
+        throw new SolveException(
+            Termination.IterationLimit,
+            $"The weights of the method ({this}) were still changing after {MostRounds} rounds. Try Method.Select().");
     }
 
     private SparseProblem Weighted(SparseProblem nominal, double[] point)

@@ -10,7 +10,8 @@ internal sealed class SerialElimination : Method
         Snapshot snapshot = solver.Snapshot;
         (SparseProblem problem, SparseSolution solution) = (snapshot.Problem, solver.Require(solver.LeastSquares));
         List<int> accused = [];
-        while (Worst(snapshot, new Checks(problem, solution.At, solution.Bounds, solution.Projection)) is >= 0 and var worst)
+        while (Worst(snapshot, new Checks(problem, solution.At, solution.Bounds, solution.Projection)) is >= 0
+            and var worst)
         {
             accused.Add(worst);
             problem = snapshot.Without(accused);
@@ -19,7 +20,9 @@ internal sealed class SerialElimination : Method
 
         return new MethodOutcome(problem, solution)
         {
-            Accused = accused.Count == 0 ? [] : MeterEvidence.At(solver, solution, solution.Bounds).WithAlternatives(accused),
+            Accused = accused.Count == 0
+                ? []
+                : MeterEvidence.At(solver, solution, solution.Bounds).WithAlternatives(accused),
         };
     }
 
@@ -27,6 +30,8 @@ internal sealed class SerialElimination : Method
     {
         var evidence = new MeterEvidence(snapshot, checks);
         Array.Fill(evidence.Prices, evidence.UsualPrice);
-        return FaultSearch.Best(evidence.SetOf([]), evidence).Fault is >= 0 and var fault ? evidence.Variables[fault] : -1;
+        return FaultSearch.Best(evidence.SetOf([]), evidence).Fault is >= 0 and var fault
+            ? evidence.Variables[fault]
+            : -1;
     }
 }

@@ -6,11 +6,14 @@ namespace NotebookRecon;
 /// <param name="Labels">What to call each equation.</param>
 /// <param name="Constraints">The equations.</param>
 /// <param name="Leaks">The columns of possible leaks, which are held at zero until one is accused.</param>
-internal sealed record Balances(string[] Names, Dictionary<string, int> Columns, string[] Labels, SparseConstraints Constraints, int[] Leaks)
+internal sealed record Balances(
+    string[] Names, Dictionary<string, int> Columns, string[] Labels, SparseConstraints Constraints, int[] Leaks)
 {
     public static string LeakName(string place) => $"leak at {place}";
 
-    /// <summary>Collects equations. Linear ones go straight into the matrix, and only the others are differentiated.</summary>
+    /// <summary>
+    /// Collects equations. Linear ones go straight into the matrix, and only the others are differentiated.
+    /// </summary>
     /// <param name="first">The first variables and their columns, in order.</param>
     public sealed class Builder(Dictionary<string, int> first)
     {
@@ -41,7 +44,9 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
             return name;
         }
 
-        /// <summary>Adds Σ coefficient·variable + offset = 0. The terms are reordered, and may repeat a column.</summary>
+        /// <summary>
+        /// Adds Σ coefficient·variable + offset = 0. The terms are reordered, and may repeat a column.
+        /// </summary>
         public void AddLinear(string label, List<(int Column, double Coefficient)> terms, double offset = 0)
         {
             terms.Sort();
@@ -80,12 +85,23 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
         public void Add(Equation equation, string? leak)
         {
             if (equation.Relation != Relation.Equal)
-                throw equation.Error("A balance must be an equality. Name the quantity in an equation of its own, and give that name a bound.");
-            Expression residual = leak is null ? equation.Residual : new Expression.Sum(new(equation.Residual), new(new Expression.Variable(leak), true));
+            {
+                throw equation.Error(
+                    "A balance must be an equality. Name the quantity in an equation of its own, "
+                    + "and give that name a bound.");
+            }
+
+            Expression residual = leak is null
+                ? equation.Residual
+                : new Expression.Sum(new(equation.Residual), new(new Expression.Variable(leak), true));
             if (LinearForm.Of(residual) is not { } form)
             {
                 if (residual.Leaves().Exists(leaf => leaf is Expression.Derivative))
-                    throw equation.Error("A balance model is steady, so it has no der(...). Use DynamicModel for a plant that moves.");
+                {
+                    throw equation.Error(
+                        "A balance model is steady, so it has no der(...). Use DynamicModel for a plant that moves.");
+                }
+
                 foreach (string name in residual.Names())
                     Column(name);
                 AddNonlinear(equation.Label, residual);
@@ -95,13 +111,19 @@ internal sealed record Balances(string[] Names, Dictionary<string, int> Columns,
             if (form.Terms.Count == 0)
                 throw equation.Error("This equation has no variable.");
             if (!double.IsFinite(form.Offset) || !form.Terms.TrueForAll(term => double.IsFinite(term.Coefficient)))
-                throw equation.Error("A number in this equation is infinite or undefined, as after a division by zero.");
-            AddLinear(equation.Label, form.Terms.ConvertAll(term => (Column(term.Name), term.Coefficient)), form.Offset);
+            {
+                throw equation.Error(
+                    "A number in this equation is infinite or undefined, as after a division by zero.");
+            }
+
+            AddLinear(
+                equation.Label, form.Terms.ConvertAll(term => (Column(term.Name), term.Coefficient)), form.Offset);
         }
 
         public Balances Build()
         {
-            var constraints = new SparseConstraints(pattern.Build(names.Count), [.. offsets], [.. nonlinearRows], graph?.Compile(outputs));
+            var constraints = new SparseConstraints(
+                pattern.Build(names.Count), [.. offsets], [.. nonlinearRows], graph?.Compile(outputs));
             return new Balances([.. names], columns, [.. labels], constraints, [.. leaks]);
         }
     }

@@ -18,14 +18,22 @@ internal sealed record Flowsheet
             if (string.IsNullOrWhiteSpace(Streams[i]?.Stream))
                 throw new InputException($"Stream number {i + 1} has no name.");
             if (!StreamNumbers.TryAdd(Streams[i].Stream, i))
-                throw new InputException($"The stream '{Streams[i].Stream}' is listed twice. Give each stream one row.");
+            {
+                throw new InputException(
+                    $"The stream '{Streams[i].Stream}' is listed twice. Give each stream one row.");
+            }
+
             AddEnd(Streams[i].From, -1);
             AddEnd(Streams[i].To, 1);
             ends.EndRow();
         }
 
         if (Units.Count == 0)
-            throw new InputException("The stream table has no unit, and so no balance. Give each stream a 'from', a 'to' or both.");
+        {
+            throw new InputException(
+                "The stream table has no unit, and so no balance. Give each stream a 'from', a 'to' or both.");
+        }
+
         incidence = ends.Build(Units.Count).Transpose();
 
         void AddEnd(string? unit, int sign)
@@ -55,7 +63,9 @@ internal sealed record Flowsheet
 
     public static string GradeTag(string stream, string component) => $"{stream}.{component}";
 
-    /// <summary>Every name that follows a stream's, after a dot, in at least two tags; a lone one may be a typo.</summary>
+    /// <summary>
+    /// Every name that follows a stream's, after a dot, in at least two tags; a lone one may be a typo.
+    /// </summary>
     public string[] ComponentsIn(IEnumerable<string> tags) => [.. tags
         .Where(tag => tag.Contains('.', StringComparison.Ordinal) && !StreamNumbers.ContainsKey(tag))
         .Select(ComponentOf)
@@ -74,11 +84,14 @@ internal sealed record Flowsheet
     public IEnumerable<string> DeadEnds() =>
         Units.Keys.Where((_, unit) => !(incidence.ValuesOf(unit).Contains(1) && incidence.ValuesOf(unit).Contains(-1)));
 
-    /// <summary>Writes the balances, to a builder that has the flows. Each component's grades follow them in turn.</summary>
+    /// <summary>
+    /// Writes the balances, to a builder that has the flows. Each component's grades follow them in turn.
+    /// </summary>
     public void WriteTo(Balances.Builder balances, bool withLeaks)
     {
         string[] components = Components ?? [];
-        string[][] grades = Array.ConvertAll(components, component => Array.ConvertAll(Streams, stream => GradeTag(stream.Stream, component)));
+        string[][] grades = Array.ConvertAll(
+            components, component => Array.ConvertAll(Streams, stream => GradeTag(stream.Stream, component)));
         foreach (string tag in grades.SelectMany(tags => tags).Where(tag => balances.Column(tag) < Streams.Length))
             throw new InputException($"'{tag}' is both a stream and a grade. Rename the stream or the component.");
 
@@ -103,7 +116,12 @@ internal sealed record Flowsheet
         }
 
         for (int i = 0; GradeTotal is { } total && components.Length > 0 && i < Streams.Length; i++)
-            balances.AddLinear($"the sum of {Streams[i].Stream}'s grades", [.. grades.Select(tags => (balances.Column(tags[i]), 1.0))], -total);
+        {
+            balances.AddLinear(
+                $"the sum of {Streams[i].Stream}'s grades",
+                [.. grades.Select(tags => (balances.Column(tags[i]), 1.0))],
+                -total);
+        }
     }
 
     private void WriteComponent(Balances.Builder balances, string unit, string component, string[] grades, string? leak)
@@ -114,14 +132,23 @@ internal sealed record Flowsheet
             // With one inlet, equal grades replace the component's balance, and hold even where a flow is zero.
             string model = grades[inlets.Length == 1 ? inlets[0] : outlets[0]];
             foreach (string grade in outlets.Select(outlet => grades[outlet]).Where(grade => grade != model))
-                balances.AddLinear($"{unit}: {grade} = {model}", [(balances.Column(grade), 1), (balances.Column(model), -1)]);
+            {
+                balances.AddLinear(
+                    $"{unit}: {grade} = {model}", [(balances.Column(grade), 1), (balances.Column(model), -1)]);
+            }
+
             if (inlets.Length == 1)
                 return;
         }
 
-        List<Operand> terms = [.. inlets.Select(Carried), .. outlets.Select(outlet => Carried(outlet) with { Inverted = true })];
+        List<Operand> terms =
+            [.. inlets.Select(Carried), .. outlets.Select(outlet => Carried(outlet) with { Inverted = true })];
         if (leak is not null)
-            terms.Add(new(new Product(new(new Variable(leak)), MixedGrade(inlets.Length > 0 ? inlets : outlets)), Inverted: true));
+        {
+            Operand lostGrade = MixedGrade(inlets.Length > 0 ? inlets : outlets);
+            terms.Add(new(new Product(new(new Variable(leak)), lostGrade), Inverted: true));
+        }
+
         balances.AddNonlinear(GradeTag(unit, component), new Sum([.. terms]));
 
         Operand Flow(int stream) => new(new Variable(Streams[stream].Stream));

@@ -21,7 +21,9 @@ internal sealed class Chronology
         }
         else
         {
-            Note = (column is null ? "The history has no column of dates" : $"The column '{column}' does not date every row")
+            Note = (column is null
+                ? "The history has no column of dates"
+                : $"The column '{column}' does not date every row")
                 + ", so its rows are taken to be in order of time and evenly spaced.";
         }
 

@@ -1,6 +1,8 @@
 namespace NotebookRecon;
 
-/// <summary>Settings of a diagnosis. Its significance is that of the history's <see cref="ReconcileOptions"/>.</summary>
+/// <summary>
+/// Settings of a diagnosis. Its significance is that of the history's <see cref="ReconcileOptions"/>.
+/// </summary>
 public sealed record DiagnosisOptions
 {
     /// <summary>Whether to consider a leak at each unit, or in each equation of a model with no stream table.</summary>

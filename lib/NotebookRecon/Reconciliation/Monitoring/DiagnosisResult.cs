@@ -2,10 +2,13 @@ using Deedle;
 
 namespace NotebookRecon;
 
-/// <summary>Which meters went wrong in a history, how and since when; and the history reconciled without them.</summary>
+/// <summary>
+/// Which meters went wrong in a history, how and since when; and the history reconciled without them.
+/// </summary>
 public sealed class DiagnosisResult : Result<int>
 {
-    internal DiagnosisResult(Episode[] episodes, HistoryResult reconciled, Chronology chronology, bool isChecked, string[] notes)
+    internal DiagnosisResult(
+        Episode[] episodes, HistoryResult reconciled, Chronology chronology, bool isChecked, string[] notes)
     {
         (Episodes, Reconciled, Chronology) = (episodes.AsReadOnly(), reconciled, chronology);
         Verdict = DiagnosisWording.Verdict(episodes, chronology.Count, isChecked);

@@ -21,7 +21,8 @@ internal sealed class DiagnosisRun
         (this.history, this.options, chronology) = (history, options, new Chronology(history));
         ReconcileSetup own = history.Setup;
         setup = new ReconcileSetup(
-            own.Model, [.. own.Meters.OfType<Meter>()], Method.Select(leaks: options.Leaks), own.Options with { Alternating = false }, []);
+            own.Model, [.. own.Meters.OfType<Meter>()], Method.Select(leaks: options.Leaks),
+            own.Options with { Alternating = false }, []);
         int[] columns = Array.ConvertAll(setup.Names, own.Find);
         snapshots = Array.ConvertAll(chronology.Places, place => history.Periods[place]?.Assessment.Snapshot is { } read
             ? new Snapshot(setup, Rearrange(read.Readings), Rearrange(read.Sigmas))
@@ -30,18 +31,21 @@ internal sealed class DiagnosisRun
         errors = Array.ConvertAll(chronology.Rows, row => failures.GetValueOrDefault(row));
         (points, corrected) = (new double[chronology.Count][], new ReconcileResult[chronology.Count]);
 
-        double[] Rearrange(double[] values) => Array.ConvertAll(columns, column => column < 0 ? double.NaN : values[column]);
+        double[] Rearrange(double[] values) =>
+            Array.ConvertAll(columns, column => column < 0 ? double.NaN : values[column]);
     }
 
     public DiagnosisResult Run()
     {
         double[] medians = [.. setup.Names.Select((_, j) =>
-            snapshots.Select(snapshot => snapshot?.Readings[j] ?? double.NaN).Where(double.IsFinite).DefaultIfEmpty().Median())];
+            snapshots.Select(snapshot => snapshot?.Readings[j] ?? double.NaN).Where(double.IsFinite).DefaultIfEmpty()
+                .Median())];
         EachPeriod((k, snapshot) => points[k] = FirstEstimates(snapshot, medians));
         (HistoryEvidence evidence, EpisodeFinder finder) = Find();
 
         // One period can blame the wrong meter, and then its estimates are a poor place to linearise or to take sigmas.
-        bool usesEstimates = !setup.Constraints.IsLinear || Array.Exists(setup.Meters, meter => meter?.RelativeSigma > 0);
+        bool usesEstimates = !setup.Constraints.IsLinear
+            || Array.Exists(setup.Meters, meter => meter?.RelativeSigma > 0);
         if (usesEstimates && finder.Findings.Count > 0)
             (evidence, finder) = Find();
 
@@ -49,10 +53,16 @@ internal sealed class DiagnosisRun
             .OrderBy(episode => episode.Finding.First).ThenBy(episode => episode.Name, StringComparer.Ordinal)];
         (ReconcileResult?[] periods, string?[] failures) = ([.. corrected], [.. errors]);
         for (int k = 0; k < chronology.Count; k++)
-            (periods[chronology.Places[k]], failures[chronology.Places[k]]) = (corrected[k], corrected[k] is null ? errors[k] : null);
+        {
+            (periods[chronology.Places[k]], failures[chronology.Places[k]]) =
+                (corrected[k], corrected[k] is null ? errors[k] : null);
+        }
+
         string[] inputNotes = [.. history.Setup.Notes.Except(setup.Notes), .. history.InputNotes];
-        var reconciled = new HistoryResult(setup, history.FrameOf(value => value.Reading), periods, failures, inputNotes);
-        return new DiagnosisResult(episodes, reconciled, chronology, evidence.Checked.Length > 0, [.. Describe(evidence, finder)]);
+        var reconciled =
+            new HistoryResult(setup, history.FrameOf(value => value.Reading), periods, failures, inputNotes);
+        return new DiagnosisResult(
+            episodes, reconciled, chronology, evidence.Checked.Length > 0, [.. Describe(evidence, finder)]);
     }
 
     // A reading far on the wrong side of zero can draw nonlinear balances to a false solution, so it is left out here.
@@ -60,8 +70,11 @@ internal sealed class DiagnosisRun
     {
         const int ClearSign = 5;
         double[] readings = [.. snapshot.Readings.Select((reading, j) =>
-            Math.Min(medians[j], -reading) > ClearSign * snapshot.Sigmas[j] && snapshot.Sigmas[j] > 0 ? double.NaN : reading)];
-        return setup.Method.Apply(new SnapshotSolver(new Snapshot(setup, readings, snapshot.Sigmas))).Solution.Point[..snapshot.Count];
+            Math.Min(medians[j], -reading) > ClearSign * snapshot.Sigmas[j] && snapshot.Sigmas[j] > 0
+                ? double.NaN
+                : reading)];
+        return setup.Method
+            .Apply(new SnapshotSolver(new Snapshot(setup, readings, snapshot.Sigmas))).Solution.Point[..snapshot.Count];
     }
 
     private (HistoryEvidence, EpisodeFinder) Find()
@@ -73,13 +86,25 @@ internal sealed class DiagnosisRun
         EachPeriod((k, snapshot) =>
         {
             var solver = new SnapshotSolver(snapshot);
-            Finding[] active = [.. all.Where(finding => finding.Covers(k) && snapshot.FaultColumns[finding.Variable] >= 0).DistinctBy(finding => finding.Variable)];
-            SparseProblem problem = active.Length == 0 ? snapshot.Problem : snapshot.Without(active.Select(finding => finding.Variable));
+            Finding[] active =
+            [
+                .. all.Where(finding => finding.Covers(k) && snapshot.FaultColumns[finding.Variable] >= 0)
+                .DistinctBy(finding => finding.Variable),
+            ];
+            SparseProblem problem = active.Length == 0
+                ? snapshot.Problem
+                : snapshot.Without(active.Select(finding => finding.Variable));
             double[] start = points[k] is { } point ? [.. point, .. solver.Start[point.Length..]] : solver.Start;
             SparseSolution solution = solver.Require(
-                active.Length == 0 && solver.LeastSquares.Converged ? solver.LeastSquares : solver.Solve(problem, start));
-            var outcome = new MethodOutcome(problem, solution) { Accused = [.. active.Select(finding => (finding.Variable, finding.Alternatives))] };
-            (points[k], corrected[k]) = (solution.Point[..snapshot.Count], new ReconcileResult(new Assessment(solver, outcome)));
+                active.Length == 0 && solver.LeastSquares.Converged
+                    ? solver.LeastSquares
+                    : solver.Solve(problem, start));
+            var outcome = new MethodOutcome(problem, solution)
+            {
+                Accused = [.. active.Select(finding => (finding.Variable, finding.Alternatives))],
+            };
+            (points[k], corrected[k]) =
+                (solution.Point[..snapshot.Count], new ReconcileResult(new Assessment(solver, outcome)));
         });
         return (evidence, finder);
     }
@@ -100,12 +125,15 @@ internal sealed class DiagnosisRun
     private Episode ToEpisode(Finding finding, HistoryEvidence evidence, EpisodeFinder finder)
     {
         int j = finding.Variable;
-        Fault?[] faults = Array.ConvertAll(corrected, period => period?.Faults.FirstOrDefault(fault => fault.Name == setup.Names[j]));
-        Fault[] own = [.. faults[finding.First..finding.End].OfType<Fault>().Where(fault => double.IsFinite(fault.Bias + fault.Sigma))];
+        Fault?[] faults =
+            Array.ConvertAll(corrected, period => period?.Faults.FirstOrDefault(fault => fault.Name == setup.Names[j]));
+        Fault[] own = [.. faults[finding.First..finding.End].OfType<Fault>()
+            .Where(fault => double.IsFinite(fault.Bias + fault.Sigma))];
         if (finding.Course is null && own.Length > 0)
         {
             double variance = finder.Factors[j] * own.Sum(fault => fault.Sigma * fault.Sigma);
-            finding = finding with { Size = own.Average(fault => fault.Bias), Sigma = Math.Sqrt(variance) / own.Length };
+            finding =
+                finding with { Size = own.Average(fault => fault.Bias), Sigma = Math.Sqrt(variance) / own.Length };
         }
 
         return new Episode(setup.Names[j], setup.IsLeak[j] ? FaultKind.Leak : finding.Kind, chronology, finding)
@@ -123,27 +151,40 @@ internal sealed class DiagnosisRun
         if (chronology.Note is { } order)
             yield return order;
         if (chronology.Count < options.MinPeriods)
-            yield return $"An episode needs {Phrase.Count(options.MinPeriods, "period")}, and the history has only {chronology.Count}.";
+        {
+            yield return $"An episode needs {Phrase.Count(options.MinPeriods, "period")}, "
+                + $"and the history has only {chronology.Count}.";
+        }
+
         if (corrected.Count(period => period is null) is > 0 and var failed)
             yield return $"{Phrase.Count(failed, "period")} could not be solved, so a fault there would go unseen.";
         if (finder.Spikes.Count > 0)
         {
-            IEnumerable<string> counts = finder.Spikes.GroupBy(spike => spike.Variable).OrderByDescending(own => own.Count()).Select(own =>
-                $"{setup.Names[own.Key]} ({(own.Count() == 1 ? chronology.Name(own.First().First) : Phrase.Count(own.Count(), "time"))})");
+            string When(Finding[] own) =>
+                own is [var only] ? chronology.Name(only.First) : Phrase.Count(own.Length, "time");
+            IEnumerable<string> counts = finder.Spikes.GroupBy(spike => spike.Variable)
+                .OrderByDescending(own => own.Count())
+                .Select(own => $"{setup.Names[own.Key]} ({When([.. own])})");
             yield return $"Set aside, but too brief to be episodes: {Phrase.List(counts)}.";
         }
 
-        int[] meters = [.. Enumerable.Range(0, setup.Names.Length).Where(j => setup.Meters[j]?.SigmaAt(1) != 0 && Array.Exists(evidence.Readings[j], double.IsFinite))];
+        int[] meters = [.. Enumerable.Range(0, setup.Names.Length)
+            .Where(j => setup.Meters[j]?.SigmaAt(1) != 0 && Array.Exists(evidence.Readings[j], double.IsFinite))];
         if (meters.Except(evidence.Checked).Select(j => setup.Names[j]).ToArray() is { Length: > 0 } alone)
             yield return $"No balance checks {Phrase.List(alone)}, so only a frozen reading would be seen there.";
         if (Array.FindAll(meters, j => finder.Factors[j] > NotableFactor) is { Length: > 0 } wide)
         {
-            yield return $"Around {Phrase.List(wide.OrderByDescending(j => finder.Factors[j]).Select(j => setup.Names[j]), 6)} the "
-                + "imbalances scatter more than the sigmas allow, or linger from one period to the next, so an episode there needed up to "
-                + $"{Phrase.Number(wide.Select(j => finder.Factors[j]).Maximum(), 2)} times the usual evidence. Check the sigmas, or average over longer periods.";
+            IEnumerable<string> widest = wide.OrderByDescending(j => finder.Factors[j]).Select(j => setup.Names[j]);
+            yield return $"Around {Phrase.List(widest, 6)} the imbalances scatter more than the sigmas allow, or "
+                + "linger from one period to the next, so an episode there needed up to "
+                + $"{Phrase.Number(wide.Select(j => finder.Factors[j]).Maximum(), 2)} times the usual evidence. "
+                + "Check the sigmas, or average over longer periods.";
         }
 
         if (!finder.IsSettled)
-            yield return "The search was stopped before it had settled, so there may be more faults. Check the model and the sigmas.";
+        {
+            yield return "The search was stopped before it had settled, so there may be more faults. "
+                + "Check the model and the sigmas.";
+        }
     }
 }

@@ -5,13 +5,19 @@ internal static class DiagnosisWording
 {
     private const int MostInVerdict = 6, MostDescribed = 20;
 
-    public static string Name(FaultKind kind) => kind == FaultKind.SignFlip ? "sign flip" : kind.ToString().ToLowerInvariant();
+    public static string Name(FaultKind kind) =>
+        kind == FaultKind.SignFlip ? "sign flip" : kind.ToString().ToLowerInvariant();
 
     public static string Verdict(Episode[] episodes, int periods, bool isChecked)
     {
         string span = Phrase.Count(periods, "period");
         if (episodes.Length == 0)
-            return isChecked ? $"No lasting fault shows in {span}." : "No reading is checked by the others, so no fault could be seen.";
+        {
+            return isChecked
+                ? $"No lasting fault shows in {span}."
+                : "No reading is checked by the others, so no fault could be seen.";
+        }
+
         if (episodes.Length == 1)
             return $"One fault shows in {span}: {episodes[0]}.";
         string[] ongoing = [.. episodes.Where(episode => episode.IsOngoing).Select(Label)];
@@ -25,14 +31,15 @@ internal static class DiagnosisWording
         foreach (Episode episode in episodes.Length > 1 ? episodes.Take(MostDescribed) : [])
             yield return $"{(episode.Kind == FaultKind.Leak ? "It seems that " : "")}{episode}.";
         if (Array.Exists(episodes, episode => episode.Alternatives.Count > 0))
-            yield return "The balances cannot tell a fault from its alternatives, and the estimates assume the first. Check each of them on site.";
+            yield return ReconcileWording.AlternativesNote;
     }
 
     public static string Describe(Episode episode)
     {
         (Finding finding, bool now) = (episode.Finding, episode.IsOngoing);
         string size = $"{Phrase.Number(Math.Abs(episode.Size), 3)} ± {Phrase.Number(episode.Sigma, 2)}";
-        (string side, string reads, string stays) = (episode.Size > 0 ? "too high" : "too low", now ? "has read" : "read", now ? "has been" : "was");
+        (string side, string reads, string stays) =
+            (episode.Size > 0 ? "too high" : "too low", now ? "has read" : "read", now ? "has been" : "was");
         string what = episode.Kind switch
         {
             FaultKind.Bias => $"{reads} {size} {side}",
@@ -43,14 +50,15 @@ internal static class DiagnosisWording
             FaultKind.Dead => $"{reads} zero",
             FaultKind.Irregular => $"{stays} wrong by a varying amount",
             _ => $"{(now ? "has " : "")}{(episode.Size < 0 ? "let in" : "lost")} "
-                + (double.IsNaN(episode.Size) ? "an unknown amount" : finding.Kind == FaultKind.Drift ? $"a flow that grew to {size}" : size),
+                + (double.IsNaN(episode.Size) ? "an unknown amount"
+                : finding.Kind == FaultKind.Drift ? $"a flow that grew to {size}" : size),
         };
-        string rivals = episode.Alternatives.Count == 0 ? ""
-            : $" (or else the fault is in {string.Join(" or ", episode.Alternatives.Take(3))}{(episode.Alternatives.Count > 3 ? " or others" : "")})";
+        string rivals = ReconcileWording.OrElse(episode.Alternatives);
         return $"{(episode.Kind == FaultKind.Leak ? "a " : "")}{episode.Name} {what} {When(episode)}{rivals}";
     }
 
-    private static string Label(Episode episode) => episode.Kind == FaultKind.Leak ? $"a {episode.Name}" : $"{episode.Name} ({Name(episode.Kind)})";
+    private static string Label(Episode episode) =>
+        episode.Kind == FaultKind.Leak ? $"a {episode.Name}" : $"{episode.Name} ({Name(episode.Kind)})";
 
     private static string When(Episode episode)
     {

@@ -40,14 +40,18 @@ public sealed record Episode
     /// <summary>The standard deviation of <see cref="Size"/>, given the episode's first and last rows.</summary>
     public double Sigma => Finding.Sigma;
 
-    /// <summary>Meters and leaks that the balances cannot tell from this one: in its place, χ² would rise by less than 4.</summary>
+    /// <summary>
+    /// Meters and leaks that the balances cannot tell from this one: in its place, χ² would rise by less than 4.
+    /// </summary>
     public IReadOnlyList<string> Alternatives { get; internal init; } = [];
 
     internal Chronology Chronology { get; }
 
     internal Finding Finding { get; }
 
-    /// <summary>In each period, in order of time: the reading less what the other meters make it, or the loss.</summary>
+    /// <summary>
+    /// In each period, in order of time: the reading less what the other meters make it, or the loss.
+    /// </summary>
     internal double[] Errors { get; init; } = [];
 
     /// <summary>The episode in a few words.</summary>

@@ -29,7 +29,9 @@ internal sealed class EpisodeFinder
 
         Findings = Merge([.. setAside, .. Bursts(), .. Chains(members).Select(Describe)], spikes);
         Spikes = spikes.FindAll(spike => !Findings.Exists(finding =>
-            finding.Covers(spike.First) && (finding.Variable == spike.Variable || (finding.Kind == FaultKind.Irregular && spike.Alternatives.Contains(finding.Variable)))));
+            finding.Covers(spike.First)
+                && (finding.Variable == spike.Variable
+                    || (finding.Kind == FaultKind.Irregular && spike.Alternatives.Contains(finding.Variable)))));
     }
 
     public List<Finding> Findings { get; }
@@ -70,7 +72,10 @@ internal sealed class EpisodeFinder
         Residuals = history.Residuals(members);
         double[] before = Factors;
         prices = new PiecePrices(history, Residuals, minPeriods);
-        return !changed && (isLevelled || members.Count == 0) && (round >= RoundsToAgree || (search.IsSettled && before.Zip(Factors).All(pair => Math.Abs(Math.Log(pair.First / pair.Second)) < 0.1)));
+        return !changed && (isLevelled || members.Count == 0)
+            && (round >= RoundsToAgree
+                || (search.IsSettled
+                    && before.Zip(Factors).All(pair => Math.Abs(Math.Log(pair.First / pair.Second)) < 0.1)));
     }
 
     private void SetAsideFrozen()
@@ -94,11 +99,14 @@ internal sealed class EpisodeFinder
             for (int k = 0; k < history.Count; k++)
             {
                 // Of meters whose tests are equal, the largest reading is to blame.
-                double Gain(int j) => history.Information[j][k] is > 0 and var information ? Math.Pow(history.Scores[j][k], 2) / information : 0;
+                double Gain(int j) => history.Information[j][k] is > 0 and var information
+                    ? Math.Pow(history.Scores[j][k], 2) / information
+                    : 0;
                 double largest = history.Checked.Select(Gain).DefaultIfEmpty().Max();
                 if (!(largest > Overwhelming))
                     continue;
-                int[] worst = [.. history.Checked.Where(j => Gain(j) >= largest * (1 - 1e-6)).OrderByDescending(j => Math.Abs(history.Readings[j][k]))];
+                int[] worst = [.. history.Checked.Where(j => Gain(j) >= largest * (1 - 1e-6))
+                    .OrderByDescending(j => Math.Abs(history.Readings[j][k]))];
                 SetAside(spikes, new Finding(worst[0], k, k + 1, FaultKind.Bias) { Alternatives = worst[1..] });
             }
         }
@@ -108,22 +116,27 @@ internal sealed class EpisodeFinder
     private bool SetAsidePatterns()
     {
         int known = setAside.Count;
-        foreach (var own in members.GroupBy(member => member.Piece.Variable).Where(own => !history.Setup.IsLeak[own.Key]).ToList())
+        foreach (var own in members.GroupBy(member => member.Piece.Variable)
+            .Where(own => !history.Setup.IsLeak[own.Key]).ToList())
         {
             double[] readings = history.Readings[own.Key];
             var signs = ReadingRuns.Of(readings, reading => Math.Sign(reading));
             foreach ((int first, int end, _) in signs.Where(run => run.Count >= minPeriods))
             {
-                int[] periods = [.. Enumerable.Range(first, end - first).Where(k => history.Information[own.Key][k] > 0)];
+                int[] periods =
+                    [.. Enumerable.Range(first, end - first).Where(k => history.Information[own.Key][k] > 0)];
                 double[] errors = Array.ConvertAll(periods, k => FittedError(own.Key, k));
                 if (periods.Length < minPeriods || errors.Count(error => error != 0) < 0.9 * periods.Length)
                     continue;
                 FaultKind? kind = readings[first] == 0 ? FaultKind.Dead
-                    : periods.All(k => readings[k] == readings[first]) && readings.Count(double.IsFinite) > 2 * BurstSpikes && IsAlone(own.Key) ? FaultKind.Frozen
+                    : periods.All(k => readings[k] == readings[first])
+                        && readings.Count(double.IsFinite) > 2 * BurstSpikes && IsAlone(own.Key) ? FaultKind.Frozen
                     : errors.Sum() / periods.Sum(k => readings[k]) is > 1.8 and < 2.2 ? FaultKind.SignFlip : null;
 
                 // A reading that never changed may be a shut line, and then the fault is elsewhere.
-                int[] alternatives = signs.Count == 1 && kind != FaultKind.SignFlip ? own.MaxBy(member => member.Gain)!.Alternatives : [];
+                int[] alternatives = signs.Count == 1 && kind != FaultKind.SignFlip
+                    ? own.MaxBy(member => member.Gain)!.Alternatives
+                    : [];
                 if (kind is { } found)
                     SetAside(setAside, new Finding(own.Key, first, end, found) { Alternatives = alternatives });
             }
@@ -139,7 +152,8 @@ internal sealed class EpisodeFinder
     private bool SetAsideIrregular(List<Fitted> lasting)
     {
         // The largest goes first, as its misfit may be what broke the others up.
-        List<Fitted>? chain = Chains(lasting).Where(chain => chain.Count >= IrregularPieces).MaxBy(chain => chain.Sum(member => member.Gain));
+        List<Fitted>? chain = Chains(lasting).Where(chain => chain.Count >= IrregularPieces)
+            .MaxBy(chain => chain.Sum(member => member.Gain));
         if (chain is not null)
             SetAside(setAside, Describe(chain));
         return chain is not null;
@@ -148,7 +162,13 @@ internal sealed class EpisodeFinder
     private bool SetAsideSpikes(List<Fitted> brief)
     {
         foreach ((Piece piece, _, _, int[] alternatives) in brief)
-            SetAside(spikes, new Finding(piece.Variable, piece.First, piece.End, FaultKind.Bias) { Alternatives = alternatives });
+        {
+            SetAside(spikes, new Finding(piece.Variable, piece.First, piece.End, FaultKind.Bias)
+            {
+                Alternatives = alternatives,
+            });
+        }
+
         return brief.Count > 0;
     }
 
@@ -156,13 +176,15 @@ internal sealed class EpisodeFinder
     {
         list.Add(finding);
         history.SetAside(finding.Variable, finding.First, finding.End);
-        members.RemoveAll(member => member.Piece.Variable == finding.Variable && finding.Covers(member.Piece.First) && member.Piece.End <= finding.End);
+        members.RemoveAll(member => member.Piece.Variable == finding.Variable && finding.Covers(member.Piece.First)
+            && member.Piece.End <= finding.End);
     }
 
     // Spikes that come thick and fast are a meter that has turned noisy.
     private IEnumerable<Finding> Bursts() =>
         Chain(spikes, spike => (spike.Variable, spike.First, spike.End), (_, end, first) => first - end <= BurstPause)
-            .Where(burst => burst.Count >= minPeriods && (burst.Count >= BurstSpikes || burst[^1].End - burst[0].First == burst.Count))
+            .Where(burst => burst.Count >= minPeriods
+                && (burst.Count >= BurstSpikes || burst[^1].End - burst[0].First == burst.Count))
             .Select(burst => burst[0] with { Kind = FaultKind.Irregular, End = burst.Max(spike => spike.End) });
 
     private List<List<Fitted>> Chains(List<Fitted> pieces) => Chain(
@@ -171,7 +193,8 @@ internal sealed class EpisodeFinder
         (variable, end, first) => history.CheckedPeriods(variable, end, first) < minPeriods);
 
     // Groups each variable's stretches that follow closely on one another.
-    private static List<List<T>> Chain<T>(IEnumerable<T> items, Func<T, (int Variable, int First, int End)> place, Func<int, int, int, bool> isClose)
+    private static List<List<T>> Chain<T>(
+        IEnumerable<T> items, Func<T, (int Variable, int First, int End)> place, Func<int, int, int, bool> isClose)
     {
         List<List<T>> chains = [];
         (int variable, int end) = (-1, 0);
@@ -202,15 +225,24 @@ internal sealed class EpisodeFinder
                 scores[k] += size * history.Course(piece, k) * history.Information[j][k];
         }
 
-        var finding = new Finding(j, piece.First, end, FaultKind.Irregular) { Alternatives = chain.MaxBy(member => member.Gain)!.Alternatives };
+        var finding = new Finding(j, piece.First, end, FaultKind.Irregular)
+        {
+            Alternatives = chain.MaxBy(member => member.Gain)!.Alternatives,
+        };
         if (chain.Count > 1)
             return finding;
 
-        double[] course = [.. Enumerable.Range(piece.First, end - piece.First).Select(k => size * history.Course(piece, k))];
+        double[] course =
+            [.. Enumerable.Range(piece.First, end - piece.First).Select(k => size * history.Course(piece, k))];
         double reported = piece.Shape == Shape.Ramp ? course[^1] : course.Average();
         return finding with
         {
-            Kind = piece.Shape switch { Shape.Step => FaultKind.Bias, Shape.Ramp => FaultKind.Drift, _ => FaultKind.Scale },
+            Kind = piece.Shape switch
+            {
+                Shape.Step => FaultKind.Bias,
+                Shape.Ramp => FaultKind.Drift,
+                _ => FaultKind.Scale,
+            },
             Onset = new WindowScan(history, prices, j, scores, piece.Follows).Onset(piece),
             Size = reported,
             Sigma = Math.Abs(reported) * Math.Sqrt(Factors[j] / gain),
@@ -222,18 +254,31 @@ internal sealed class EpisodeFinder
     // An irregular error swallows the fitted ones and the spikes around it.
     private static List<Finding> Merge(List<Finding> findings, List<Finding> spikes)
     {
-        List<Finding> patterns = findings.FindAll(finding => finding.Kind is FaultKind.Frozen or FaultKind.Dead or FaultKind.SignFlip);
-        List<Finding> irregular = [.. findings.Where(finding => finding.Kind == FaultKind.Irregular).OrderByDescending(finding => finding.End - finding.First)];
+        List<Finding> patterns =
+            findings.FindAll(finding => finding.Kind is FaultKind.Frozen or FaultKind.Dead or FaultKind.SignFlip);
+        List<Finding> irregular = [.. findings.Where(finding => finding.Kind == FaultKind.Irregular)
+            .OrderByDescending(finding => finding.End - finding.First)];
         var chains = Chain(
-            findings.Except(patterns).Concat(spikes), finding => (Owner(finding).Variable, finding.First, finding.End), (_, end, first) => first - end <= BurstPause);
-        return [.. patterns, .. chains.SelectMany(chain => chain.Select(Owner).FirstOrDefault(irregular.Contains) is { } owner
-            ? [owner with { First = chain[0].First, End = chain.Max(finding => finding.End), Onset = (chain[0].First, chain[0].First) }]
-            : chain.Except(spikes))];
+            findings.Except(patterns).Concat(spikes),
+            finding => (Owner(finding).Variable, finding.First, finding.End),
+            (_, end, first) => first - end <= BurstPause);
+        return [.. patterns, .. chains.SelectMany(chain =>
+            chain.Select(Owner).FirstOrDefault(irregular.Contains) is { } owner
+                ? [owner with
+                {
+                    First = chain[0].First,
+                    End = chain.Max(finding => finding.End),
+                    Onset = (chain[0].First, chain[0].First),
+                }]
+                : chain.Except(spikes))];
 
         // Parts of it may have fallen to meters that the balances cannot tell from its own.
         Finding Owner(Finding part) => Around(part) is var whole && whole == part ? part : Owner(whole);
 
-        Finding Around(Finding part) => irregular.Find(whole => part.First - whole.End <= BurstPause && whole.First - part.End <= BurstPause
-            && (whole.Variable == part.Variable || (whole.Alternatives.Contains(part.Variable) && part.Alternatives.Contains(whole.Variable)))) ?? part;
+        Finding Around(Finding part) =>
+            irregular.Find(whole => part.First - whole.End <= BurstPause && whole.First - part.End <= BurstPause
+                && (whole.Variable == part.Variable
+                    || (whole.Alternatives.Contains(part.Variable) && part.Alternatives.Contains(whole.Variable))))
+                        ?? part;
     }
 }

@@ -2,7 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace NotebookRecon;
 
-/// <summary>What the balances say about every variable in every period. Each series is by variable, then period.</summary>
+/// <summary>
+/// What the balances say about every variable in every period. Each series is by variable, then period.
+/// </summary>
 internal sealed class HistoryEvidence
 {
     // A sigma in per cent is taken of at least this share of the meter's usual reading, so that it never vanishes.
@@ -114,7 +116,8 @@ internal sealed class HistoryEvidence
         errors = errors.FindAll(error => !errors.Exists(other => other.Piece.Variable == error.Piece.Variable
             && (other.Piece.Shape == Shape.Proportional) != (error.Piece.Shape == Shape.Proportional)
             && other.Piece.End - other.Piece.First > 1 && other.Piece.Overlaps(error.Piece)));
-        double[][] residuals = Residuals(errors), readings = Array.ConvertAll(Readings, series => (double[])series.Clone());
+        double[][] residuals = Residuals(errors);
+        double[][] readings = Array.ConvertAll(Readings, series => (double[])series.Clone());
         foreach ((Piece piece, double size, _, _) in errors)
         {
             for (int k = piece.First; k < piece.End; k++)
@@ -163,9 +166,12 @@ internal sealed class HistoryEvidence
     private Snapshot WithSigmasOfEstimates(Snapshot snapshot, int k, double[] floors)
     {
         double[] sigmas = [.. snapshot.Sigmas.Select((sigma, j) =>
-            Setup.Meters[j] is { RelativeSigma: > 0 } meter && floors[j] > 0 && sigma == meter.SigmaAt(snapshot.Readings[j])
+            Setup.Meters[j] is { RelativeSigma: > 0 } meter && floors[j] > 0
+                && sigma == meter.SigmaAt(snapshot.Readings[j])
                 ? meter.SigmaAt(Math.Max(Levels[j][k], floors[j]))
                 : sigma)];
-        return sigmas.AsSpan().SequenceEqual(snapshot.Sigmas) ? snapshot : new Snapshot(Setup, snapshot.Readings, sigmas);
+        return sigmas.AsSpan().SequenceEqual(snapshot.Sigmas)
+            ? snapshot
+            : new Snapshot(Setup, snapshot.Readings, sigmas);
     }
 }

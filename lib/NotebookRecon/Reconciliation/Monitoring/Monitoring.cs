@@ -25,22 +25,31 @@ public static class Monitoring
         Dictionary<string, int[]> spoiled = [];
         double[][] rows = [.. history.Periods.Select(period =>
         {
-            double[] readings = period is null ? [.. setup.Names.Select(_ => double.NaN)] : [.. period.Assessment.Snapshot.Readings];
+            double[] readings = period is null
+                ? [.. setup.Names.Select(_ => double.NaN)]
+                : [.. period.Assessment.Snapshot.Readings];
             foreach (int j in period?.Faults.SelectMany(Spoiled) ?? [])
                 readings[j] = double.NaN;
             return readings;
         })];
 
         var frame = new FrameBuilder<int>(history.Rows);
-        foreach (int j in Enumerable.Range(0, setup.Names.Length).Where(j => history.Periods.Any(period => period?.Assessment.Snapshot.Readings[j] is not (null or double.NaN))))
+        foreach (int j in Enumerable.Range(0, setup.Names.Length).Where(j =>
+            history.Periods.Any(period => period?.Assessment.Snapshot.Readings[j] is not (null or double.NaN))))
+        {
             frame.Add(setup.Names[j], rows.Select(row => row[j]));
+        }
+
         return history.Labels.ColumnCount == 0 ? frame.Build() : history.Labels.Join(frame.Build());
 
         int[] Spoiled(Fault fault)
         {
             int column = setup.ColumnOf(fault.Name);
-            return spoiled.TryGetValue(fault.Name, out int[]? known) ? known : spoiled[fault.Name] = !fault.IsLeak ? [column]
-                : [.. Enumerable.Range(0, pattern.RowCount).Select(row => pattern.ColumnsOf(row).ToArray()).Where(row => row.Contains(column)).SelectMany(row => row)];
+            return spoiled.TryGetValue(fault.Name, out int[]? known)
+                ? known
+                : spoiled[fault.Name] = !fault.IsLeak ? [column]
+                : [.. Enumerable.Range(0, pattern.RowCount).Select(row => pattern.ColumnsOf(row).ToArray())
+                    .Where(row => row.Contains(column)).SelectMany(row => row)];
         }
     }
 }

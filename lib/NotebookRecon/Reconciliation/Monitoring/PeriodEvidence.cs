@@ -17,7 +17,8 @@ internal sealed class PeriodEvidence
     public PeriodEvidence(Snapshot snapshot, double[] point, IEnumerable<int> setAside)
     {
         SparseProblem problem = snapshot.Without(setAside.Where(j => snapshot.FaultColumns[j] >= 0));
-        var checks = new Checks(problem, problem.Constraints.At([.. point, .. new double[problem.Count - point.Length]]), []);
+        var checks =
+            new Checks(problem, problem.Constraints.At([.. point, .. new double[problem.Count - point.Length]]), []);
         (this.snapshot, projection) = (snapshot, checks.Projection);
         (signs, Scores, Information) = (new double[point.Length], new double[point.Length], new double[point.Length]);
         for (int j = 0; j < point.Length; j++)

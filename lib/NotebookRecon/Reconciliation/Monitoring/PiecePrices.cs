@@ -38,15 +38,20 @@ internal sealed class PiecePrices
     /// <summary>The gain, beyond its <see cref="Complexity"/>, that a piece of this variable needs.</summary>
     public double Hurdle(int variable) => price * Factors[variable];
 
-    /// <summary>The price in the search. It leaves out the variable's own factor, whose noise would decide ties.</summary>
+    /// <summary>
+    /// The price in the search. It leaves out the variable's own factor, whose noise would decide ties.
+    /// </summary>
     /// <param name="piece">The piece.</param>
     /// <param name="size">The size that it would take.</param>
     public double Of(Piece piece, double size) =>
-        Complexity(piece) + typical * (price + (history.Setup.IsLeak[piece.Variable] ? LeakSurcharge : Doubt(piece, size)));
+        Complexity(piece)
+            + typical * (price + (history.Setup.IsLeak[piece.Variable] ? LeakSurcharge : Doubt(piece, size)));
 
     public double Complexity(in Piece piece)
     {
-        int openEnds = piece.End - piece.First < minPeriods ? 0 : (piece.First == 0 ? 1 : 0) + (piece.End == history.Count ? 1 : 0);
+        int openEnds = piece.End - piece.First < minPeriods
+            ? 0
+            : (piece.First == 0 ? 1 : 0) + (piece.End == history.Count ? 1 : 0);
         double shape = piece.Shape switch { Shape.Step => 0, Shape.Ramp => RampSurcharge, _ => ProportionSurcharge };
         return typical * (shape - OpenEndDiscount * openEnds);
     }
@@ -58,7 +63,8 @@ internal sealed class PiecePrices
         double misfit = Misfit(piece.First, size * history.Course(piece, piece.First))
             + Misfit(piece.End, -size * history.Course(piece, piece.End - 1));
         bool isPositive = readings.AsSpan(piece.First..piece.End).ContainsAnyInRange(double.Epsilon, double.MaxValue);
-        return Math.Clamp(misfit / StepVariance(piece.Variable), 0, MostForNoJump) + (isPositive ? PositiveSurcharge : 0);
+        return Math.Clamp(misfit / StepVariance(piece.Variable), 0, MostForNoJump)
+            + (isPositive ? PositiveSurcharge : 0);
 
         double Misfit(int period, double expected)
         {

@@ -22,7 +22,8 @@ internal sealed class PieceProposals
         foreach ((int i, Fitted one) in lasting.Index())
         {
             foreach (Fitted other in lasting[..i].Where(other => MayBeOne(one, other))
-                .OrderBy(other => Math.Max(one.Piece.First - other.Piece.End, other.Piece.First - one.Piece.End)).Take(MostPartners))
+                .OrderBy(other => Math.Max(one.Piece.First - other.Piece.End, other.Piece.First - one.Piece.End))
+                .Take(MostPartners))
             {
                 (Piece a, Piece b) = (one.Piece, other.Piece);
                 var whole = new Piece(a.Variable, Math.Min(a.First, b.First), Math.Max(a.End, b.End), Shape.Step);
@@ -46,11 +47,13 @@ internal sealed class PieceProposals
 
     private void OfferRivals(Piece piece)
     {
-        Piece[] rivals = [.. history.Checked.Select(j => piece with { Variable = j }).OrderByDescending(Gain).Take(MostRivals)];
+        Piece[] rivals =
+            [.. history.Checked.Select(j => piece with { Variable = j }).OrderByDescending(Gain).Take(MostRivals)];
         if (prices.IsBrief(piece))
         {
             double least = Gain(piece) / 2;
-            Offer(rivals.Where(rival => Gain(rival) > least).Concat(Scan(piece.Variable).Variants(piece, 0, history.Count)));
+            Offer(rivals.Where(rival => Gain(rival) > least)
+                .Concat(Scan(piece.Variable).Variants(piece, 0, history.Count)));
             return;
         }
 
@@ -62,7 +65,9 @@ internal sealed class PieceProposals
     private WindowScan Scan(int variable) => new(history, prices, variable, residuals[variable]);
 
     private double Gain(Piece piece) =>
-        history.Pool(piece, residuals[piece.Variable]) is (var score, > 0 and var information) ? score * score / information : 0;
+        history.Pool(piece, residuals[piece.Variable]) is (var score, > 0 and var information)
+            ? score * score / information
+            : 0;
 
     private void Offer(IEnumerable<Piece> pieces)
     {

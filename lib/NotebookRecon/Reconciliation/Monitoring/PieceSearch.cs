@@ -35,7 +35,9 @@ internal sealed class PieceSearch(HistoryEvidence history, PiecePrices prices)
         for (int round = 0; round < MostRounds; round++)
         {
             double before = objective;
-            (members, objective) = Choose([.. members.Select(member => member.Piece)], new PieceProposals(history, prices, members, mostNew).Pool);
+            (members, objective) = Choose(
+                [.. members.Select(member => member.Piece)],
+                new PieceProposals(history, prices, members, mostNew).Pool);
             if (members.Count == 0 || (round > 0 && !IsBetter(objective, before)))
                 return (members, objective, true);
             if (members.Count(member => prices.IsBrief(member.Piece)) >= MostNew / 2)
@@ -51,9 +53,11 @@ internal sealed class PieceSearch(HistoryEvidence history, PiecePrices prices)
     {
         int near = Math.Max(2, history.Count / 20);
         HashSet<string> tried = [];
-        foreach (int moment in members.OrderByDescending(member => member.Gain).Select(member => member.Piece.First).ToArray())
+        foreach (int moment in members.OrderByDescending(member => member.Gain).Select(member => member.Piece.First)
+            .ToArray())
         {
-            Piece[] kept = [.. members.Select(member => member.Piece).Where(piece => Math.Abs(piece.First - moment) > near && Math.Abs(piece.End - moment) > near)];
+            Piece[] kept = [.. members.Select(member => member.Piece)
+                .Where(piece => Math.Abs(piece.First - moment) > near && Math.Abs(piece.End - moment) > near)];
             if (members.Count - kept.Length < 2 || tried.Count == MostSecondOpinions || !tried.Add(string.Concat(kept)))
                 continue;
             if (Descend(kept, mostNew: 1) is (var others, var value, true) && IsBetter(value, objective))
@@ -65,9 +69,11 @@ internal sealed class PieceSearch(HistoryEvidence history, PiecePrices prices)
 
     private static bool IsBetter(double objective, double than) => objective < than - 0.01 - 1e-9 * Math.Abs(than);
 
-    private (List<Fitted> Members, double Objective) Choose(Piece[] start, Dictionary<Piece, double> pool, bool mayExchange = true)
+    private (List<Fitted> Members, double Objective) Choose(
+        Piece[] start, Dictionary<Piece, double> pool, bool mayExchange = true)
     {
-        var evidence = new PooledEvidence(history, start.Concat(pool.Keys), piece => prices.Of(piece, pool.GetValueOrDefault(piece)));
+        var evidence = new PooledEvidence(
+            history, start.Concat(pool.Keys), piece => prices.Of(piece, pool.GetValueOrDefault(piece)));
         var set = new FaultSet();
         set.Reset(evidence);
         Array.ForEach([.. Enumerable.Range(0, start.Distinct().Count())], fault => set.Add(fault));
@@ -82,8 +88,11 @@ internal sealed class PieceSearch(HistoryEvidence history, PiecePrices prices)
         foreach (int fault in set.Members.Reverse().ToArray())
         {
             set.Remove(fault);
-            if (set.Gain(fault) - prices.Complexity(evidence.Pieces[fault]) > prices.Hurdle(evidence.Pieces[fault].Variable))
+            if (set.Gain(fault) - prices.Complexity(evidence.Pieces[fault])
+                > prices.Hurdle(evidence.Pieces[fault].Variable))
+            {
                 set.Add(fault);
+            }
         }
 
         return ([.. set.Members.Order().ToArray().Select(fault => Describe(fault, set, evidence))], set.Objective);
@@ -100,7 +109,8 @@ internal sealed class PieceSearch(HistoryEvidence history, PiecePrices prices)
                 continue;
             set.Remove(one);
             set.Remove(other);
-            if (FaultSearch.Best(set, evidence) is ( >= 0 and var best, var profit) && IsBetter(set.Objective - profit, objective))
+            if (FaultSearch.Best(set, evidence) is ( >= 0 and var best, var profit)
+                && IsBetter(set.Objective - profit, objective))
             {
                 set.Add(best);
                 (objective, changed) = (set.Objective, true);

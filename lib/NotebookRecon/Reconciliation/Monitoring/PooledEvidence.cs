@@ -13,7 +13,8 @@ internal sealed class PooledEvidence : FaultEvidence
     public PooledEvidence(HistoryEvidence history, IEnumerable<Piece> pieces, Func<Piece, double> price)
     {
         (this.history, Pieces) = (history, [.. pieces.Distinct()]);
-        (scores, information, kept) = (new double[Pieces.Length], new double[Pieces.Length], new double[Pieces.Length][]);
+        (scores, information, kept) =
+            (new double[Pieces.Length], new double[Pieces.Length], new double[Pieces.Length][]);
         for (int i = 0; i < Pieces.Length; i++)
             (scores[i], information[i]) = history.Pool(Pieces[i], history.Scores[Pieces[i].Variable]);
         prices = [.. Pieces.Select(price)];
@@ -32,7 +33,8 @@ internal sealed class PooledEvidence : FaultEvidence
         if (kept[fault] is { } known)
             return known;
         (Piece piece, double[] column) = (Pieces[fault], new double[Pieces.Length]);
-        double[]?[] couplings = [.. Enumerable.Range(piece.First, piece.End - piece.First).Select(k => history.Column(piece.Variable, k))];
+        double[]?[] couplings =
+            [.. Enumerable.Range(piece.First, piece.End - piece.First).Select(k => history.Column(piece.Variable, k))];
         for (int i = 0; i < column.Length; i++)
         {
             Piece other = Pieces[i];

@@ -33,7 +33,8 @@ internal static class ReadingRuns
     {
         var runs = Of(readings, reading => reading).FindAll(run => readings[run.First] != 0);
         int total = runs.Sum(run => run.Count), repeats = total - runs.Count;
-        foreach ((int first, int end, int count) in runs.Where(run => run.Count >= Math.Max(minPeriods, 2) && runs.Count > 1))
+        foreach ((int first, int end, int count) in
+            runs.Where(run => run.Count >= Math.Max(minPeriods, 2) && runs.Count > 1))
         {
             // The chance of a repeat, from the other runs. It is doubled, since some values repeat more than others.
             double usual = (repeats - (count - 1) + 1.0) / (total - count + 2);

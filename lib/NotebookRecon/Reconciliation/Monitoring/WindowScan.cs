@@ -25,9 +25,11 @@ internal sealed class WindowScan
         double[] levels = history.Levels[follows < 0 ? variable : follows];
         for (int k = 0; k < history.Count; k++)
         {
-            (double d, double w, double t, double x) = (scores[k], history.Information[variable][k], times[k], levels[k]);
+            (double d, double w, double t, double x) =
+                (scores[k], history.Information[variable][k], times[k], levels[k]);
             Sums s = sums[k];
-            sums[k + 1] = new(s.D + d, s.W + w, s.TD + t * d, s.TW + t * w, s.TTW + t * t * w, s.XD + x * d, s.XXW + x * x * w);
+            sums[k + 1] =
+                new(s.D + d, s.W + w, s.TD + t * d, s.TW + t * w, s.TTW + t * t * w, s.XD + x * d, s.XXW + x * x * w);
         }
     }
 
@@ -53,13 +55,15 @@ internal sealed class WindowScan
 
     /// <summary>For each shape, the best piece that moving this one's ends within a range leads to.</summary>
     public IEnumerable<Piece> Variants(Piece start, int from, int to) => Enum.GetValues<Shape>().Select(shape =>
-        Polish(new Piece(variable, start.First, start.End, shape, shape == Shape.Proportional ? variable : -1), from, to));
+        Polish(
+            new Piece(variable, start.First, start.End, shape, shape == Shape.Proportional ? variable : -1), from, to));
 
     /// <summary>The earliest and the latest first period that fit nearly as well as this piece's.</summary>
     public (int Earliest, int Latest) Onset(Piece piece)
     {
         double least = Gain(piece) - OnsetLimit * prices.Factors[variable];
-        int[] plausible = [.. Enumerable.Range(0, piece.End).Where(k => k == piece.First || Gain(piece with { First = k }) >= least)];
+        int[] plausible =
+            [.. Enumerable.Range(0, piece.End).Where(k => k == piece.First || Gain(piece with { First = k }) >= least)];
         return (plausible[0], plausible[^1]);
     }
 

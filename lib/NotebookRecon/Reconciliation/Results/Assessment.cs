@@ -13,7 +13,8 @@ internal sealed class Assessment
         (Snapshot, problem, SparseSolution solution) = (solver.Snapshot, outcome.Problem, outcome.Solution);
         (Jacobian, SetsAside) = (solution.At.Jacobian, outcome.Accused is not null);
         int count = Snapshot.Count;
-        (values, sigmas, z, detectabilities) = (solution.Point[..count], new double[count], new double[count], new double[count]);
+        (values, sigmas, z, detectabilities) =
+            (solution.Point[..count], new double[count], new double[count], new double[count]);
         (classes, isSuspect) = (new VariableClass[count], new bool[count]);
 
         Projection projection = solution.Projection ?? problem.Project(Jacobian);
@@ -23,13 +24,15 @@ internal sealed class Assessment
         {
             double information = problem.IsMeasured(j) ? projection.Information(j) : 0;
             Estimate(j, projection, information);
-            double deviation = Test(j, checks, checks.Projection == projection && problem.IsMeasured(j) ? information : null);
+            double deviation =
+                Test(j, checks, checks.Projection == projection && problem.IsMeasured(j) ? information : null);
             if (Snapshot.FaultColumns[j] >= 0 && problem.IsFree(Snapshot.FaultColumns[j]))
                 biasSigmas[j] = deviation;
         }
 
         double significance = Snapshot.Setup.Options.Significance;
-        Threshold = Checks.Threshold(significance, z.Count(double.IsFinite), checks.Projection.Redundancy + (outcome.Accused?.Count ?? 0));
+        Threshold = Checks.Threshold(
+            significance, z.Count(double.IsFinite), checks.Projection.Redundancy + (outcome.Accused?.Count ?? 0));
         GlobalTest = new GlobalTest(problem.ChiSquare(solution.Point), checks.Projection.Redundancy, significance);
         InitialTest = solution == solver.LeastSquares ? GlobalTest : TestOfAllMeters(solver, significance);
         NodalTests = NodalTesting.Of(Snapshot, solution.Point).AsReadOnly();
@@ -39,12 +42,13 @@ internal sealed class Assessment
             isSuspect[j] = Math.Abs(z[j]) > Threshold;
         foreach ((int variable, _) in outcome.Accused ?? [])
             isSuspect[variable] = true;
-        Faults = (outcome.Accused ?? []).OrderByDescending(fault => (float)Math.Abs(z[fault.Variable])).Select(fault => new Fault(
-            names[fault.Variable],
-            Snapshot.Setup.IsLeak[fault.Variable],
-            Snapshot.FaultSize(fault.Variable, values),
-            biasSigmas[fault.Variable],
-            Array.ConvertAll(fault.Alternatives, rival => names[rival]))).ToList().AsReadOnly();
+        Faults = (outcome.Accused ?? []).OrderByDescending(fault => (float)Math.Abs(z[fault.Variable]))
+            .Select(fault => new Fault(
+                names[fault.Variable],
+                Snapshot.Setup.IsLeak[fault.Variable],
+                Snapshot.FaultSize(fault.Variable, values),
+                biasSigmas[fault.Variable],
+                Array.ConvertAll(fault.Alternatives, rival => names[rival]))).ToList().AsReadOnly();
     }
 
     public Snapshot Snapshot { get; }
@@ -65,7 +69,8 @@ internal sealed class Assessment
     public IReadOnlyList<Fault> Faults { get; }
 
     /// <summary>The variables to report: all but the leaks that stayed shut.</summary>
-    public int[] Reported => [.. Enumerable.Range(0, Snapshot.Count).Where(j => !Snapshot.Setup.IsLeak[j] || isSuspect[j])];
+    public int[] Reported =>
+        [.. Enumerable.Range(0, Snapshot.Count).Where(j => !Snapshot.Setup.IsLeak[j] || isSuspect[j])];
 
     private SparseRows Jacobian { get; }
 
@@ -85,14 +90,19 @@ internal sealed class Assessment
     public Func<int, double[]> Covariances()
     {
         Projection projection = problem.Project(Jacobian);
-        return j => [.. projection.Respond([j], [1], arbitraryScale: 0).Take(values.Length).Select((entry, i) => double.IsNaN(sigmas[i] + sigmas[j]) ? double.NaN : entry)];
+        return j =>
+            [.. projection.Respond([j], [1], arbitraryScale: 0).Take(values.Length)
+                .Select((entry, i) => double.IsNaN(sigmas[i] + sigmas[j]) ? double.NaN : entry)];
     }
 
     private static GlobalTest TestOfAllMeters(SnapshotSolver solver, double significance)
     {
         (SparseProblem all, SparseSolution plain) = (solver.Snapshot.Problem, solver.LeastSquares);
         return plain.Converged
-            ? new(all.ChiSquare(plain.Point), new Checks(all, plain.At, plain.Bounds, plain.Projection).Projection.Redundancy, significance)
+            ? new(
+                all.ChiSquare(plain.Point),
+                new Checks(all, plain.At, plain.Bounds, plain.Projection).Projection.Redundancy,
+                significance)
             : new(double.NaN, 0, significance);
     }
 
@@ -122,7 +132,8 @@ internal sealed class Assessment
         double difference, deviation;
         if (problem.IsFree(fault))
         {
-            (difference, deviation) = (Snapshot.FaultSize(j, values), Math.Sqrt(checks.Projection.Variance(fault, 0) + nominal * nominal));
+            (difference, deviation) =
+                (Snapshot.FaultSize(j, values), Math.Sqrt(checks.Projection.Variance(fault, 0) + nominal * nominal));
         }
         else
         {
@@ -132,7 +143,8 @@ internal sealed class Assessment
             deviation = Math.Sqrt(Math.Max(1 / information - used * used, 0) + nominal * nominal);
         }
 
-        (z[j], detectabilities[j]) = (difference / deviation, Snapshot.Sigmas[j] > 0 ? Snapshot.Sigmas[j] / deviation : double.NaN);
+        (z[j], detectabilities[j]) =
+            (difference / deviation, Snapshot.Sigmas[j] > 0 ? Snapshot.Sigmas[j] / deviation : double.NaN);
 
         // A robust method widens a correlated meter's whitened errors, which then hide its bias from this test.
         if (IsReweighted && Snapshot.IsCorrelated(j))

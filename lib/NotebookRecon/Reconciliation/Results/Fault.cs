@@ -18,14 +18,18 @@ public sealed record Fault
     /// <summary>The standard deviation of <see cref="Bias"/>.</summary>
     public double Sigma { get; }
 
-    /// <summary>Meters and leaks that the balances cannot tell from this one: in its place, χ² would rise by less than 4.</summary>
+    /// <summary>
+    /// Meters and leaks that the balances cannot tell from this one: in its place, χ² would rise by less than 4.
+    /// </summary>
     public IReadOnlyList<string> Alternatives { get; }
 
     /// <summary>The fault in a few words.</summary>
     public override string ToString()
     {
         string size = $"{Phrase.Number(Math.Abs(Bias), 4)} ± {Phrase.Number(Sigma, 2)}";
-        string finding = IsLeak ? $"a {Name} {(Bias > 0 ? "loses" : "lets in")} {size}" : $"{Name} reads {size} too {(Bias > 0 ? "high" : "low")}";
-        return Alternatives.Count == 0 ? finding : $"{finding} (or else the fault is in {string.Join(" or ", Alternatives.Take(3))}{(Alternatives.Count > 3 ? " or others" : "")})";
+        string finding = IsLeak
+            ? $"a {Name} {(Bias > 0 ? "loses" : "lets in")} {size}"
+            : $"{Name} reads {size} too {(Bias > 0 ? "high" : "low")}";
+        return finding + ReconcileWording.OrElse(Alternatives);
     }
 }

@@ -31,5 +31,6 @@ public sealed record GlobalTest
 
     /// <summary>The statistic, its degrees of freedom and its p-value.</summary>
     public override string ToString() =>
-        $"χ² = {Phrase.Number(Statistic, 4)} on {Phrase.Count(DegreesOfFreedom, "degree")} of freedom, p {(PValue < 0.001 ? "< 0.001" : "= " + Phrase.Number(PValue, 2))}";
+        $"χ² = {Phrase.Number(Statistic, 4)} on {Phrase.Count(DegreesOfFreedom, "degree")} of freedom, "
+        + $"p {(PValue < 0.001 ? "< 0.001" : "= " + Phrase.Number(PValue, 2))}";
 }

@@ -16,12 +16,18 @@ public sealed class HistoryResult : Result<int>
     private readonly Frame<int, string> labels;
     private IReadOnlyList<string>? notes;
 
-    internal HistoryResult(ReconcileSetup setup, Frame<int, string> history, ReconcileResult?[] periods, string?[] errors, string[] inputNotes)
+    internal HistoryResult(
+        ReconcileSetup setup, Frame<int, string> history, ReconcileResult?[] periods, string?[] errors,
+        string[] inputNotes)
     {
-        (Setup, rows, this.periods, this.errors, this.inputNotes) = (setup, [.. history.RowKeys], periods, errors, inputNotes);
+        (Setup, rows, this.periods, this.errors, this.inputNotes) =
+            (setup, [.. history.RowKeys], periods, errors, inputNotes);
         places = rows.Index().ToDictionary(row => row.Item, row => row.Index);
         labels = history.Columns[history.ColumnKeys.Zip(history.ColumnTypes)
-            .Where(column => setup.Find(column.First) < 0 && (column.Second == typeof(string) || column.Second == typeof(DateTime) || column.Second == typeof(DateTimeOffset)))
+            .Where(column =>
+                setup.Find(column.First) < 0
+                    && (column.Second == typeof(string) || column.Second == typeof(DateTime)
+                        || column.Second == typeof(DateTimeOffset)))
             .Select(column => column.First).ToArray()];
     }
 
@@ -29,7 +35,8 @@ public sealed class HistoryResult : Result<int>
     public IReadOnlyList<int> Rows => rows.AsReadOnly();
 
     /// <summary>Why each row that could not be solved failed, by row number.</summary>
-    public IReadOnlyDictionary<int, string> Failures => rows.Zip(errors).Where(row => row.Second is not null).ToDictionary(row => row.First, row => row.Second ?? "");
+    public IReadOnlyDictionary<int, string> Failures =>
+        rows.Zip(errors).Where(row => row.Second is not null).ToDictionary(row => row.First, row => row.Second ?? "");
 
     /// <summary>The estimates, a column for each variable.</summary>
     public Frame<int, string> Estimates => FrameOf(value => value.Value);
@@ -37,13 +44,18 @@ public sealed class HistoryResult : Result<int>
     /// <summary>The estimates' standard deviations, a column for each variable.</summary>
     public Frame<int, string> Sigmas => FrameOf(value => value.Sigma);
 
-    /// <summary>Each row's global test (<c>statistic</c>, <c>degrees_of_freedom</c>, <c>p_value</c>, <c>passed</c>), <c>suspects</c> and <c>error</c>.</summary>
+    /// <summary>
+    /// Each row's global test (<c>statistic</c>, <c>degrees_of_freedom</c>, <c>p_value</c>, <c>passed</c>),
+    /// <c>suspects</c> and <c>error</c>.
+    /// </summary>
     public Frame<int, string> Tests => WithLabels(new FrameBuilder<int>(rows)
         .Add("statistic", periods.Select(period => period?.GlobalTest.Statistic ?? double.NaN))
         .Add("degrees_of_freedom", periods.Select(period => period?.GlobalTest.DegreesOfFreedom ?? double.NaN))
         .Add("p_value", periods.Select(period => period?.GlobalTest.PValue ?? double.NaN))
         .Add("passed", periods.Select(period => period?.GlobalTest.Passed ?? false))
-        .Add("suspects", periods.Select(period => string.Join(", ", period?.Suspects.Select(suspect => suspect.Name) ?? [])))
+        .Add(
+            "suspects",
+            periods.Select(period => string.Join(", ", period?.Suspects.Select(suspect => suspect.Name) ?? [])))
         .Add("error", errors.Select(error => error ?? "")));
 
     /// <inheritdoc/>
@@ -52,12 +64,17 @@ public sealed class HistoryResult : Result<int>
         get
         {
             ReconcileResult[] solved = [.. periods.OfType<ReconcileResult>()];
-            string count = solved.Length == rows.Length ? Phrase.Count(rows.Length, "period") : $"{solved.Length} of {Phrase.Count(rows.Length, "period")}";
-            string verdict = $"Reconciled {count}; the raw readings fail the global test in {solved.Count(period => !period.InitialTest.Passed)}";
+            string count = solved.Length == rows.Length
+                ? Phrase.Count(rows.Length, "period")
+                : $"{solved.Length} of {Phrase.Count(rows.Length, "period")}";
+            string verdict = $"Reconciled {count}; "
+                + $"the raw readings fail the global test in {solved.Count(period => !period.InitialTest.Passed)}";
             string[] suspects = [.. solved.SelectMany(period => period.Suspects).CountBy(suspect => suspect.Name)
                 .OrderByDescending(suspect => suspect.Value).ThenBy(suspect => suspect.Key, StringComparer.Ordinal)
                 .Take(3).Select(suspect => $"{suspect.Key} ({Phrase.Count(suspect.Value, "period")})")];
-            return suspects.Length == 0 ? $"{verdict}, and no meter is suspect." : $"{verdict}, and most often suspect: {Phrase.List(suspects)}.";
+            return suspects.Length == 0
+                ? $"{verdict}, and no meter is suspect."
+                : $"{verdict}, and most often suspect: {Phrase.List(suspects)}.";
         }
     }
 
@@ -86,8 +103,13 @@ public sealed class HistoryResult : Result<int>
     {
         var frame = new FrameBuilder<int>(rows);
         HashSet<string> accused = [.. periods.SelectMany(period => period?.Faults ?? []).Select(fault => fault.Name)];
-        foreach (int j in Enumerable.Range(0, Setup.Names.Length).Where(j => !Setup.IsLeak[j] || accused.Contains(Setup.Names[j])))
-            frame.Add(Setup.Names[j], periods.Select(period => period is null ? double.NaN : figure(period.Assessment[j])));
+        foreach (int j in Enumerable.Range(0, Setup.Names.Length)
+            .Where(j => !Setup.IsLeak[j] || accused.Contains(Setup.Names[j])))
+        {
+            frame.Add(
+                Setup.Names[j], periods.Select(period => period is null ? double.NaN : figure(period.Assessment[j])));
+        }
+
         return WithLabels(frame);
     }
 
@@ -105,9 +127,14 @@ public sealed class HistoryResult : Result<int>
     {
         IReadOnlyDictionary<int, string> failures = Failures;
         if (failures.Count > 0)
-            yield return $"{Phrase.Count(failures.Count, "row")} could not be solved ({Phrase.List(failures.Keys.Select(row => $"{row}"))}). In the first: {failures.First().Value}";
+        {
+            yield return $"{Phrase.Count(failures.Count, "row")} could not be solved "
+                + $"({Phrase.List(failures.Keys.Select(row => $"{row}"))}). In the first: {failures.First().Value}";
+        }
+
         string[] open = [.. Setup.Names
-            .Select((name, j) => (name, Count: periods.Count(period => period is not null && double.IsNaN(period.Assessment[j].Value))))
+            .Select((name, j) =>
+                (name, Count: periods.Count(period => period is not null && double.IsNaN(period.Assessment[j].Value))))
             .Where(variable => variable.Count > 0)
             .Select(variable => $"{variable.name} in {Phrase.Count(variable.Count, "row")}")];
         if (open.Length > 0)

@@ -23,11 +23,15 @@ internal static class NodalTesting
             bool isComplete = true;
             foreach (int j in at.Jacobian.ColumnsOf(row))
                 isComplete &= !isUnmeasured[j];
-            if (isComplete && at.IsFiniteAt(row) && snapshot.VarianceOf(at.Jacobian.ColumnsOf(row), at.Jacobian.ValuesOf(row)) is > 0 and var variance)
+            if (isComplete && at.IsFiniteAt(row)
+                && snapshot.VarianceOf(at.Jacobian.ColumnsOf(row), at.Jacobian.ValuesOf(row)) is > 0 and var variance)
+            {
                 tested.Add((row, Math.Sqrt(variance)));
+            }
         }
 
         double threshold = Checks.Threshold(setup.Options.Significance, tested.Count);
-        return tested.ConvertAll(test => new NodalTest(setup.Balances.Labels[test.Row], at.Residuals[test.Row], test.Sigma, threshold));
+        return tested.ConvertAll(test =>
+            new NodalTest(setup.Balances.Labels[test.Row], at.Residuals[test.Row], test.Sigma, threshold));
     }
 }

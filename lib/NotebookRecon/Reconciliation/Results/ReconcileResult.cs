@@ -17,25 +17,37 @@ public sealed class ReconcileResult : Result<string>
     /// <summary>The method.</summary>
     public Method Method => Setup.Method;
 
-    /// <summary>Every variable in the model's order, with any leak that was found and any meter that is in no equation.</summary>
-    public IReadOnlyList<ReconciledValue> Values => values ??= Array.ConvertAll(Assessment.Reported, j => Assessment[j]).AsReadOnly();
+    /// <summary>
+    /// Every variable in the model's order, with any leak that was found and any meter that is in no equation.
+    /// </summary>
+    public IReadOnlyList<ReconciledValue> Values =>
+        values ??= Array.ConvertAll(Assessment.Reported, j => Assessment[j]).AsReadOnly();
 
-    /// <summary>The global test of the readings as the method left them: without those set aside, and at their final weights.</summary>
+    /// <summary>
+    /// The global test of the readings as the method left them: without those set aside, and at their final weights.
+    /// </summary>
     public GlobalTest GlobalTest => Assessment.GlobalTest;
 
-    /// <summary>The global test with every meter trusted. Its statistic is NaN if that solve did not converge.</summary>
+    /// <summary>
+    /// The global test with every meter trusted. Its statistic is NaN if that solve did not converge.
+    /// </summary>
     public GlobalTest InitialTest => Assessment.InitialTest;
 
     /// <summary>A test of each balance whose variables are all measured or fixed.</summary>
     public IReadOnlyList<NodalTest> NodalTests => Assessment.NodalTests;
 
-    /// <summary>The largest |z| with which a meter passes its test, corrected for the number of meters tested.</summary>
+    /// <summary>
+    /// The largest |z| with which a meter passes its test, corrected for the number of meters tested.
+    /// </summary>
     public double Threshold => Assessment.Threshold;
 
     /// <summary>The suspect variables, the largest |z| first.</summary>
-    public IReadOnlyList<ReconciledValue> Suspects => [.. ReconcileWording.WorstFirst(Values.Where(value => value.IsSuspect))];
+    public IReadOnlyList<ReconciledValue> Suspects =>
+        [.. ReconcileWording.WorstFirst(Values.Where(value => value.IsSuspect))];
 
-    /// <summary>What selection or serial elimination set aside, the clearest first; empty for the other methods.</summary>
+    /// <summary>
+    /// What selection or serial elimination set aside, the clearest first; empty for the other methods.
+    /// </summary>
     public IReadOnlyList<Fault> Faults => Assessment.Faults;
 
     /// <inheritdoc/>
@@ -52,9 +64,12 @@ public sealed class ReconcileResult : Result<string>
     public ReconciledValue this[string name] => Assessment[Setup.ColumnOf(name)];
 
     /// <summary>The covariance of two estimates; NaN if either is unobservable.</summary>
-    public double Covariance(string first, string second) => Assessment.Covariances()(Setup.ColumnOf(first))[Setup.ColumnOf(second)];
+    public double Covariance(string first, string second) =>
+        Assessment.Covariances()(Setup.ColumnOf(first))[Setup.ColumnOf(second)];
 
-    /// <summary>The dense covariance of all estimates, V − V·Aᵀ·(A·V·Aᵀ)⁻¹·A·V, in the order of <see cref="Values"/>.</summary>
+    /// <summary>
+    /// The dense covariance of all estimates, V − V·Aᵀ·(A·V·Aᵀ)⁻¹·A·V, in the order of <see cref="Values"/>.
+    /// </summary>
     public Matrix<double> Covariance()
     {
         (int[] reported, Func<int, double[]> covariances) = (Assessment.Reported, Assessment.Covariances());

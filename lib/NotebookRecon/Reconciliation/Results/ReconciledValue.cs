@@ -29,13 +29,19 @@ public sealed record ReconciledValue : Estimate
     /// </summary>
     public double Z { get; internal init; }
 
-    /// <summary>Whether the method set the meter aside or, for a method that sets none aside, whether it fails its test.</summary>
+    /// <summary>
+    /// Whether the method set the meter aside or, for a method that sets none aside, whether it fails its test.
+    /// </summary>
     public bool IsSuspect { get; internal init; }
 
     /// <summary>1 − σ̂/σ, the share of the reading's uncertainty that the balances removed.</summary>
-    public double Adjustability => Class is VariableClass.Redundant or VariableClass.NonRedundant && ReadingSigma > 0 ? 1 - Sigma / ReadingSigma : double.NaN;
+    public double Adjustability => Class is VariableClass.Redundant or VariableClass.NonRedundant && ReadingSigma > 0
+        ? 1 - Sigma / ReadingSigma
+        : double.NaN;
 
-    /// <summary>How far z moves for a bias of one σ; √(1 − σ̂²/σ²) for an independent meter. Near zero, a fault hides.</summary>
+    /// <summary>
+    /// How far z moves for a bias of one σ; √(1 − σ̂²/σ²) for an independent meter. Near zero, a fault hides.
+    /// </summary>
     public double Detectability { get; internal init; }
 
     /// <summary>The reading's weight, as a share of 1/σ²: 1 when it is trusted, and 0 when it is set aside.</summary>

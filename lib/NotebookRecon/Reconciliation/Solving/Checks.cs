@@ -47,7 +47,8 @@ internal sealed class Checks
     /// </summary>
     public static double Threshold(double significance, int tests, int checks = int.MaxValue)
     {
-        double sidak = -Normal.InvCDF(0, 1, -SpecialFunctions.Expm1(SpecialFunctions.Log1p(-significance) / Math.Max(tests, 1)) / 2);
+        double sidak = -Normal.InvCDF(
+            0, 1, -SpecialFunctions.Expm1(SpecialFunctions.Log1p(-significance) / Math.Max(tests, 1)) / 2);
         bool isFew = checks > 0 && checks < sidak * sidak && ChiSquared.CDF(checks, sidak * sidak) > 1 - significance;
         return isFew ? Math.Sqrt(ChiSquared.InvCDF(checks, 1 - significance)) : sidak;
     }

@@ -1,6 +1,8 @@
 namespace NotebookRecon;
 
-/// <summary>Writes correlated errors as ε = σ·C·z, with C·Cᵀ the correlation matrix and z independent of unit variance.</summary>
+/// <summary>
+/// Writes correlated errors as ε = σ·C·z, with C·Cᵀ the correlation matrix and z independent of unit variance.
+/// </summary>
 internal sealed class CorrelatedErrors
 {
     private readonly string[] names;
@@ -17,9 +19,19 @@ internal sealed class CorrelatedErrors
             if (i == j && coefficient == 1)
                 continue;
             if (i == j || !(Math.Abs(coefficient) < 1))
-                throw new InputException($"The correlation of '{first}' and '{second}' is {Phrase.Number(coefficient)}. It must join two different meters, and lie strictly between −1 and 1.");
+            {
+                throw new InputException(
+                    $"The correlation of '{first}' and '{second}' is {Phrase.Number(coefficient)}. "
+                    + "It must join two different meters, and lie strictly between −1 and 1.");
+            }
+
             if (!Of(i).TryAdd(j, coefficient) && Of(i)[j] != coefficient)
-                throw new InputException($"The correlation of '{first}' and '{second}' is given twice, as {Phrase.Number(Of(i)[j])} and as {Phrase.Number(coefficient)}.");
+            {
+                throw new InputException(
+                    $"The correlation of '{first}' and '{second}' is given twice, "
+                    + $"as {Phrase.Number(Of(i)[j])} and as {Phrase.Number(coefficient)}.");
+            }
+
             Of(j)[i] = coefficient;
         }
 
@@ -27,11 +39,15 @@ internal sealed class CorrelatedErrors
 
         int Column(string tag) => setup.Find(tag) is >= 0 and var column
             ? column
-            : throw new InputException($"A correlation names '{tag}', which has no meter.{Phrase.Suggestion(tag, names)}");
-        Dictionary<int, double> Of(int column) => neighbours.TryGetValue(column, out var known) ? known : neighbours[column] = [];
+            : throw new InputException(
+                $"A correlation names '{tag}', which has no meter.{Phrase.Suggestion(tag, names)}");
+        Dictionary<int, double> Of(int column) =>
+            neighbours.TryGetValue(column, out var known) ? known : neighbours[column] = [];
     }
 
-    /// <summary>The correlated variables among those that have an error in this period, and the rows of their C.</summary>
+    /// <summary>
+    /// The correlated variables among those that have an error in this period, and the rows of their C.
+    /// </summary>
     public (int[] Columns, SparseRows Root) Among(Predicate<int> hasError) =>
         Array.TrueForAll(whole.Columns, hasError) ? whole : Factor(Array.FindAll(whole.Columns, hasError));
 
@@ -41,15 +57,20 @@ internal sealed class CorrelatedErrors
         var builder = new SparseRows.Builder();
         foreach (int column in columns)
         {
-            foreach ((int other, double value) in neighbours[column].Append(new(column, 1)).Where(pair => places.ContainsKey(pair.Key)).OrderBy(pair => places[pair.Key]))
+            foreach ((int other, double value) in neighbours[column].Append(new(column, 1))
+                .Where(pair => places.ContainsKey(pair.Key)).OrderBy(pair => places[pair.Key]))
+            {
                 builder.Add(places[other], value);
+            }
+
             builder.EndRow();
         }
 
         SparseRows matrix = builder.Build(columns.Length);
         var factor = new SparseLdl(matrix, patterns.For(matrix));
         return factor.FirstDroppedRow < 0 ? (columns, factor.Root()) : throw new InputException(
-            $"The correlations among {Phrase.List(GroupOf(columns[factor.FirstDroppedRow]))} are not positive definite: no real errors could have them all at once. Check their signs and sizes.");
+            $"The correlations among {Phrase.List(GroupOf(columns[factor.FirstDroppedRow]))} are not positive "
+            + "definite: no real errors could have them all at once. Check their signs and sizes.");
     }
 
     private IEnumerable<string> GroupOf(int column)

@@ -12,7 +12,9 @@ internal sealed class HistoryRun
     // By variable; null where the frame has no such column.
     private readonly double[]?[] readings, sigmas;
 
-    public HistoryRun(BalanceModel model, Frame<int, string> history, IEnumerable<Meter> given, Method method, ReconcileOptions options)
+    public HistoryRun(
+        BalanceModel model, Frame<int, string> history, IEnumerable<Meter> given, Method method,
+        ReconcileOptions options)
     {
         (this.history, rows) = (history, [.. history.RowKeys]);
         if (rows.Length == 0)
@@ -27,7 +29,8 @@ internal sealed class HistoryRun
         Meter[] meters = [.. given];
         HashSet<string> tags = [.. meters.Select(meter => meter?.Tag ?? "")], columns = [.. history.ColumnKeys];
         HashSet<string> withSigmas = [.. options.Sigmas?.ColumnKeys ?? []];
-        IEnumerable<string> unmetered = model.ForTags(columns.Union(tags)).Variables.Where(name => !tags.Contains(name));
+        IEnumerable<string> unmetered =
+            model.ForTags(columns.Union(tags)).Variables.Where(name => !tags.Contains(name));
         if (unmetered.Where(name => columns.Contains(name) && !withSigmas.Contains(name)).ToArray() is [_, ..] bare)
         {
             throw new InputException(
@@ -37,10 +40,12 @@ internal sealed class HistoryRun
 
         // A tag that has its sigmas in the table needs no meter.
         meters = [.. meters, .. unmetered.Where(withSigmas.Contains).Select(Meter.Unmeasured)];
-        string[] fileNotes = [.. new object[] { given, history, options.Sigmas ?? new object() }.SelectMany(Table.NotesOf)];
+        string[] fileNotes =
+            [.. new object[] { given, history, options.Sigmas ?? new object() }.SelectMany(Table.NotesOf)];
         setup = new ReconcileSetup(model, meters, method, options, fileNotes);
         readings = Array.ConvertAll(setup.Meters, meter => meter is null ? null : ReadingsOf(meter));
-        sigmas = [.. setup.Names.Select((tag, j) => readings[j] is { } y && withSigmas.Contains(tag) ? SigmasOf(tag, y) : null)];
+        sigmas = [.. setup.Names.Select((tag, j) =>
+            readings[j] is { } y && withSigmas.Contains(tag) ? SigmasOf(tag, y) : null)];
 
         double[]? ReadingsOf(Meter meter) => meter.SigmaAt(1) switch
         {
@@ -70,7 +75,9 @@ internal sealed class HistoryRun
         if (Array.TrueForAll(periods, period => period is null) && errors[0] is { } first)
         {
             string message = $"No row of the history could be reconciled. In row {rows[0]}: {first.Message}";
-            throw first is SolveException failed ? new SolveException(failed.Reason, message) : new InputException(message, first);
+            throw first is SolveException failed
+                ? new SolveException(failed.Reason, message)
+                : new InputException(message, first);
         }
 
         return new HistoryResult(setup, history, periods, [.. errors.Select(error => error?.Message)], [.. Describe()]);
@@ -82,7 +89,9 @@ internal sealed class HistoryRun
         if (setup.Options.Sigmas is not { } table)
             return null;
         bool isRelative = FileNotes.Of(table)?.Percentages.Contains(tag) == true;
-        return isRelative ? [.. table.Numbers(tag).Zip(y, (share, reading) => share * Math.Abs(reading))] : table.Numbers(tag);
+        return isRelative
+            ? [.. table.Numbers(tag).Zip(y, (share, reading) => share * Math.Abs(reading))]
+            : table.Numbers(tag);
     }
 
     private ReconcileResult ReconcileRow(int i)
@@ -91,7 +100,9 @@ internal sealed class HistoryRun
         for (int j = 0; j < y.Length; j++)
         {
             y[j] = readings[j]?[i] ?? double.NaN;
-            sigma[j] = sigmas[j]?[i] is { } own && !double.IsNaN(own) ? own : setup.Meters[j]?.SigmaAt(y[j]) ?? double.NaN;
+            sigma[j] = sigmas[j]?[i] is { } own && !double.IsNaN(own)
+                ? own
+                : setup.Meters[j]?.SigmaAt(y[j]) ?? double.NaN;
         }
 
         return setup.Reconcile(y, sigma);
@@ -99,12 +110,23 @@ internal sealed class HistoryRun
 
     private IEnumerable<string> Describe()
     {
-        (string Tag, int Gaps)[] gaps = [.. readings.Select((column, j) => (setup.Names[j], Gaps: column?.Count(double.IsNaN) ?? 0)).Where(tag => tag.Gaps > 0).OrderByDescending(tag => tag.Gaps)];
+        (string Tag, int Gaps)[] gaps =
+        [
+            .. readings.Select((column, j) => (setup.Names[j], Gaps: column?.Count(double.IsNaN) ?? 0))
+            .Where(tag => tag.Gaps > 0).OrderByDescending(tag => tag.Gaps),
+        ];
         if (gaps.Length > 0)
-            yield return $"{Phrase.Count(gaps.Sum(tag => (long)tag.Gaps), "gap")} counted as unmeasured: {Phrase.List(gaps.Select(tag => $"{tag.Gaps} in {tag.Tag}"))}.";
+        {
+            yield return $"{Phrase.Count(gaps.Sum(tag => (long)tag.Gaps), "gap")} counted as "
+                + $"unmeasured: {Phrase.List(gaps.Select(tag => $"{tag.Gaps} in {tag.Tag}"))}.";
+        }
 
-        IEnumerable<string> numeric = history.ColumnKeys.Zip(history.ColumnTypes).Where(column => column.Second == typeof(double)).Select(column => column.First);
-        if (numeric.Where(name => setup.Find(name) is var j && (j < 0 || readings[j] is null)).ToArray() is { Length: > 0 } unused)
+        IEnumerable<string> numeric = history.ColumnKeys.Zip(history.ColumnTypes)
+            .Where(column => column.Second == typeof(double)).Select(column => column.First);
+        if (numeric.Where(name => setup.Find(name) is var j && (j < 0 || readings[j] is null))
+            .ToArray() is { Length: > 0 } unused)
+        {
             yield return $"These columns have no meter with a sigma, and were not reconciled: {Phrase.List(unused)}.";
+        }
     }
 }

@@ -11,7 +11,8 @@ internal sealed class ReconcileSetup
     private readonly Lazy<List<string>> notes;
     private readonly Lazy<int[]> byName;
 
-    public ReconcileSetup(BalanceModel model, Meter[] meters, Method method, ReconcileOptions options, IReadOnlyList<string> fileNotes)
+    public ReconcileSetup(
+        BalanceModel model, Meter[] meters, Method method, ReconcileOptions options, IReadOnlyList<string> fileNotes)
     {
         if (Array.FindIndex(meters, meter => string.IsNullOrWhiteSpace(meter?.Tag)) is >= 0 and var nameless)
             throw new InputException($"Meter number {nameless + 1} has no tag.");
@@ -43,11 +44,14 @@ internal sealed class ReconcileSetup
         Constraints = strays.Count == 0 ? Balances.Constraints : Balances.Constraints.Extend(Names.Length, []);
         Lower = Array.ConvertAll(Meters, meter => meter?.Lower ?? double.NegativeInfinity);
         Upper = Array.ConvertAll(Meters, meter => meter?.Upper ?? double.PositiveInfinity);
-        Softness = Array.Exists(meters, meter => meter.Softness > 0) ? Array.ConvertAll(Meters, meter => meter?.Softness ?? 0) : null;
+        Softness = Array.Exists(meters, meter => meter.Softness > 0)
+            ? Array.ConvertAll(Meters, meter => meter?.Softness ?? 0)
+            : null;
         IsLeak = new bool[Names.Length];
         Array.ForEach(Balances.Leaks, leak => IsLeak[leak] = true);
         Correlations = options.Correlations.Count == 0 ? null : new CorrelatedErrors(options.Correlations, this);
-        notes = new(() => [.. model.FileNotes, .. fileNotes, .. Table.NotesOf(options.Correlations), .. DescribeModel()]);
+        notes =
+            new(() => [.. model.FileNotes, .. fileNotes, .. Table.NotesOf(options.Correlations), .. DescribeModel()]);
         byName = new(() => [.. Enumerable.Range(0, Names.Length).OrderBy(j => Names[j], StringComparer.Ordinal)]);
     }
 
@@ -84,11 +88,13 @@ internal sealed class ReconcileSetup
     public IReadOnlyList<string> Notes => notes.Value;
 
     /// <summary>A variable's column, or −1.</summary>
-    public int Find(string name) => Balances.Columns.TryGetValue(name, out int column) ? column : strayColumns.GetValueOrDefault(name, -1);
+    public int Find(string name) =>
+        Balances.Columns.TryGetValue(name, out int column) ? column : strayColumns.GetValueOrDefault(name, -1);
 
     public int ColumnOf(string name) => Find(name) is >= 0 and var column
         ? column
-        : throw new InputException($"Neither the model nor the meters have a variable '{name}'.{Phrase.Suggestion(name, Names)}");
+        : throw new InputException(
+            $"Neither the model nor the meters have a variable '{name}'.{Phrase.Suggestion(name, Names)}");
 
     /// <summary>Reconciles one period, given a reading and a sigma for each column; a NaN reading is none.</summary>
     public ReconcileResult Reconcile(double[] readings, double[] sigmas)
@@ -98,27 +104,42 @@ internal sealed class ReconcileSetup
     }
 
     private static InputException Duplicate(Meter meter) => new(
-        $"The tag '{meter.Tag}' has two meters. Remove one, or give the second a tag of its own and add an equation that makes them equal.");
+        $"The tag '{meter.Tag}' has two meters. Remove one, "
+        + "or give the second a tag of its own and add an equation that makes them equal.");
 
     private IEnumerable<string> DescribeModel()
     {
         const int MostNamed = 10;
         if (foundComponents)
-            yield return $"The meters' tags make {Phrase.List(Model.Flowsheet?.Components ?? [])} a balanced component of every stream; WithComponents sets the list.";
-        if (Model.Flowsheet is { Components: null or [] } flows && (flows.Splitters.Count > 0 || flows.GradeTotal is not null))
+        {
+            yield return $"The meters' tags make {Phrase.List(Model.Flowsheet?.Components ?? [])} a balanced component "
+                + "of every stream; WithComponents sets the list.";
+        }
+
+        if (Model.Flowsheet is { Components: null or [] } flows
+            && (flows.Splitters.Count > 0 || flows.GradeTotal is not null))
+        {
             yield return "Splitters and sums of grades have no effect, since no component is balanced.";
+        }
+
         if (Model.Flowsheet?.DeadEnds().ToArray() is { Length: > 0 } deadEnds)
-            yield return $"Nothing enters, or nothing leaves, {Phrase.List(deadEnds)}, so the flows there must add up to zero. Check the spelling; the outside world is an empty end.";
+        {
+            yield return $"Nothing enters, or nothing leaves, {Phrase.List(deadEnds)}, "
+                + "so the flows there must add up to zero. Check the spelling; the outside world is an empty end.";
+        }
 
         bool[] isUsed = new bool[Names.Length];
         Array.ForEach(Constraints.Pattern.Columns, column => isUsed[column] = true);
-        int[] unused = [.. Enumerable.Range(0, Names.Length).Where(column => !isUsed[column] && Meters[column] is not null)];
+        int[] unused =
+            [.. Enumerable.Range(0, Names.Length).Where(column => !isUsed[column] && Meters[column] is not null)];
         string[] unmetered = [.. Balances.Names.Where((_, column) => Meters[column] is null && !IsLeak[column])];
         foreach (string tag in unused.Take(MostNamed).Select(column => Names[column]))
         {
             // A typo leaves the variable that was meant without a meter, so those come first.
-            string hint = Phrase.Suggestion(tag, unmetered) is { Length: > 0 } likely ? likely
-                : Phrase.Nearest(tag, Balances.Names.Where(name => name != tag), Math.Max(2, tag.Length / 2)) is { } nearest ? $" The nearest name in the model is '{nearest}'." : "";
+            string hint = Phrase.Suggestion(tag, unmetered);
+            IEnumerable<string> others = Balances.Names.Where(name => name != tag);
+            if (hint.Length == 0 && Phrase.Nearest(tag, others, Math.Max(2, tag.Length / 2)) is { } nearest)
+                hint = $" The nearest name in the model is '{nearest}'.";
             yield return $"The meter '{tag}' is in no equation, so no balance checks it.{hint}";
         }
 

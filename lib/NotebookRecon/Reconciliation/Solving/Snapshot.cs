@@ -11,10 +11,12 @@ internal sealed class Snapshot
     public Snapshot(ReconcileSetup setup, double[] readings, double[] sigmas)
     {
         (Setup, Readings, Sigmas) = (setup, readings, sigmas);
-        (int[] correlated, root) = setup.Correlations?.Among(j => !double.IsNaN(readings[j]) && sigmas[j] > 0) ?? ([], null!);
+        (int[] correlated, root) = setup.Correlations?.Among(j => !double.IsNaN(readings[j]) && sigmas[j] > 0)
+            ?? ([], null!);
         int columns = Count + 2 * correlated.Length;
         Problem = new SparseProblem(
-            setup.Constraints, new double[columns], new double[columns], Padded(setup.Lower, double.NegativeInfinity), Padded(setup.Upper, double.PositiveInfinity))
+            setup.Constraints, new double[columns], new double[columns], Padded(setup.Lower, double.NegativeInfinity),
+            Padded(setup.Upper, double.PositiveInfinity))
         {
             Softness = setup.Softness is null ? null : Padded(setup.Softness, 0),
         };
@@ -23,9 +25,15 @@ internal sealed class Snapshot
         for (int j = 0; j < Count; j++)
             Place(j);
         if (root is not null && correlated.Length > 0)
-            Problem = Problem with { Constraints = setup.Constraints.Extend(columns, [.. correlated.Select((j, i) => Untangle(j, i, root))]) };
+        {
+            Problem = Problem with
+            {
+                Constraints = setup.Constraints.Extend(columns, [.. correlated.Select((j, i) => Untangle(j, i, root))]),
+            };
+        }
 
-        double[] Padded(double[] values, double padding) => columns == Count ? values : [.. values, .. Enumerable.Repeat(padding, columns - Count)];
+        double[] Padded(double[] values, double padding) =>
+            columns == Count ? values : [.. values, .. Enumerable.Repeat(padding, columns - Count)];
     }
 
     public ReconcileSetup Setup { get; }
@@ -46,13 +54,16 @@ internal sealed class Snapshot
     public bool IsCorrelated(int variable) => FaultColumns[variable] >= Count;
 
     /// <summary>The column that carries a meter's own noise: the variable itself, or its z.</summary>
-    public int NoiseColumn(int variable) => root is not null && IsCorrelated(variable) ? FaultColumns[variable] + root.RowCount : variable;
+    public int NoiseColumn(int variable) =>
+        root is not null && IsCorrelated(variable) ? FaultColumns[variable] + root.RowCount : variable;
 
     /// <summary>A zero reading with a sigma in per cent, which is exact unless its meter is dead.</summary>
-    public bool IsRelativeZero(int variable) => Readings[variable] == 0 && Sigmas[variable] == 0 && Setup.Meters[variable]?.RelativeSigma > 0;
+    public bool IsRelativeZero(int variable) =>
+        Readings[variable] == 0 && Sigmas[variable] == 0 && Setup.Meters[variable]?.RelativeSigma > 0;
 
     /// <summary>How much too high a meter reads, or how much a leak loses, at a point.</summary>
-    public double FaultSize(int variable, double[] point) => Setup.IsLeak[variable] ? point[variable] : Readings[variable] - point[variable];
+    public double FaultSize(int variable, double[] point) =>
+        Setup.IsLeak[variable] ? point[variable] : Readings[variable] - point[variable];
 
     /// <summary>The problem with these variables' readings set aside, or their leaks opened.</summary>
     public SparseProblem Without(IEnumerable<int> variables)
@@ -96,16 +107,29 @@ internal sealed class Snapshot
         }
 
         if (!(sigma == 0 || sigma is > 1e-100 and < 1e100))
-            throw new InputException($"'{Setup.Names[j]}' has a reading, but its sigma is {(double.IsNaN(sigma) ? "missing" : Phrase.Number(sigma))}. Give it one between 1e-100 and 1e100, or 0 to fix the value.");
+        {
+            throw new InputException(
+                $"'{Setup.Names[j]}' has a reading, "
+                + $"but its sigma is {(double.IsNaN(sigma) ? "missing" : Phrase.Number(sigma))}. "
+                + "Give it one between 1e-100 and 1e100, or 0 to fix the value.");
+        }
+
         if (sigma == 0 && (reading < Setup.Lower[j] || reading > Setup.Upper[j]))
-            throw new InputException($"'{Setup.Names[j]}' is fixed at {Phrase.Number(reading)}, outside its bounds of {Phrase.Number(Setup.Lower[j])} to {Phrase.Number(Setup.Upper[j])}.");
-        (Problem.Targets[j], Problem.Sigmas[j], FaultColumns[j]) = (reading, sigma, sigma > 0 || Setup.IsLeak[j] || IsRelativeZero(j) ? j : -1);
+        {
+            throw new InputException(
+                $"'{Setup.Names[j]}' is fixed at {Phrase.Number(reading)}, "
+                + $"outside its bounds of {Phrase.Number(Setup.Lower[j])} to {Phrase.Number(Setup.Upper[j])}.");
+        }
+
+        (Problem.Targets[j], Problem.Sigmas[j], FaultColumns[j]) =
+            (reading, sigma, sigma > 0 || Setup.IsLeak[j] || IsRelativeZero(j) ? j : -1);
     }
 
     private (IEnumerable<(int, double)> Terms, double Offset) Untangle(int j, int row, SparseRows factor)
     {
         int firstNoise = Count + factor.RowCount;
-        (Problem.Sigmas[j], Problem.Sigmas[firstNoise + row], FaultColumns[j]) = (double.PositiveInfinity, 1, Count + row);
+        (Problem.Sigmas[j], Problem.Sigmas[firstNoise + row], FaultColumns[j]) =
+            (double.PositiveInfinity, 1, Count + row);
         List<(int, double)> terms = [(j, 1), (Count + row, 1)];
         for (int at = factor.Starts[row]; at < factor.Starts[row + 1]; at++)
             terms.Add((firstNoise + factor.Columns[at], Sigmas[j] * factor.Values[at]));

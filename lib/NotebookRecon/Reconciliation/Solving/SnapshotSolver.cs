@@ -52,19 +52,35 @@ internal sealed class SnapshotSolver
         foreach (double[] start in starts.Candidates())
         {
             SparseSolution solution = Solve(Snapshot.Problem, start);
-            double chiSquare = solution.Converged ? Snapshot.Problem.ChiSquare(solution.Point) : double.PositiveInfinity;
-            if (alternating is not null || (solution.Converged && (!starts.HasGuesses || IsPlausible(solution, chiSquare))))
+            double chiSquare = solution.Converged
+                ? Snapshot.Problem.ChiSquare(solution.Point)
+                : double.PositiveInfinity;
+            if (alternating is not null
+                || (solution.Converged && (!starts.HasGuesses || IsPlausible(solution, chiSquare))))
+            {
                 return (start, solution);
+            }
 
             // No other start can help when the linear equations and the bounds clash on their own.
-            if (best is null && !solution.Converged && starts.LinearPart is { Termination: Termination.Infeasible } clash && Snapshot.Problem.Softness is null)
+            if (best is null && !solution.Converged
+                && starts.LinearPart is { Termination: Termination.Infeasible } clash
+                && Snapshot.Problem.Softness is null)
+            {
                 throw new SolveFailure(Snapshot).Contradiction(clash);
+            }
 
             // A large χ² is a gross error or a poor local minimum. Two starts that agree on it settle the matter.
-            if (best is { } earlier && Math.Abs(chiSquare - earlier.ChiSquare) < 1e-6 * chiSquare && !HasFlatVariable(solution))
+            if (best is { } earlier && Math.Abs(chiSquare - earlier.ChiSquare) < 1e-6 * chiSquare
+                && !HasFlatVariable(solution))
+            {
                 break;
-            if (best is not { Solution.Termination: not Termination.NotFinite } leader || chiSquare < leader.ChiSquare * (1 - 1e-6))
+            }
+
+            if (best is not { Solution.Termination: not Termination.NotFinite } leader
+                || chiSquare < leader.ChiSquare * (1 - 1e-6))
+            {
                 best = (start, solution, chiSquare);
+            }
         }
 
         return (best.GetValueOrDefault().Start, best.GetValueOrDefault().Solution);
@@ -72,7 +88,8 @@ internal sealed class SnapshotSolver
 
     private bool IsPlausible(SparseSolution solution, double chiSquare)
     {
-        int checks = new Checks(Snapshot.Problem, solution.At, solution.Bounds, solution.Projection).Projection.Redundancy;
+        int checks =
+            new Checks(Snapshot.Problem, solution.At, solution.Bounds, solution.Projection).Projection.Redundancy;
         return checks == 0 ? chiSquare < 1e-6 : new GlobalTest(chiSquare, checks, significance: 0.01).Passed;
     }
 
@@ -81,13 +98,18 @@ internal sealed class SnapshotSolver
     {
         SparseRows byColumn = solution.At.Jacobian.Transpose();
         return Enumerable.Range(0, Snapshot.Count).Any(j =>
-            Snapshot.Problem.IsFree(j) && byColumn.ValuesOf(j) is { Length: > 0 } slopes && Householder.Norm(slopes) < 1e-100);
+            Snapshot.Problem.IsFree(j) && byColumn.ValuesOf(j) is { Length: > 0 } slopes
+                && Householder.Norm(slopes) < 1e-100);
     }
 
     private void RequireScale()
     {
         BalanceModel model = Snapshot.Setup.Model;
         if (model.IsFlowsheetAlone && Snapshot.Readings.AsSpan(0, model.Streams.Count).IndexOfAnyExcept(double.NaN) < 0)
-            throw new InputException("No flow is measured, and grades alone give only ratios of flows. Fix one, such as the feed at 100 with a sigma of 0.");
+        {
+            throw new InputException(
+                "No flow is measured, and grades alone give only ratios of flows. Fix one, "
+                + "such as the feed at 100 with a sigma of 0.");
+        }
     }
 }

@@ -1,6 +1,8 @@
 namespace NotebookRecon;
 
-/// <summary>Turns a solve that failed into an error that names the equations, fixed values and bounds at fault.</summary>
+/// <summary>
+/// Turns a solve that failed into an error that names the equations, fixed values and bounds at fault.
+/// </summary>
 internal sealed class SolveFailure(Snapshot snapshot)
 {
     private const int MostNamed = 6;
@@ -13,17 +15,23 @@ internal sealed class SolveFailure(Snapshot snapshot)
             return Contradiction(solution);
 
         int[] rows = Balances(solution.OpenRows);
+        string Miss(int row) => $"{Label(row)} by {Phrase.Number(solution.At.Residuals[row], 3)}";
         string open = rows.Length == 0 ? "Every equation closes, but the estimates were still moving."
-            : $"Still open: {Phrase.List(rows.Select(row => $"{Label(row)} by {Phrase.Number(solution.At.Residuals[row], 3)}"), MostNamed)}.";
+            : $"Still open: {Phrase.List(rows.Select(Miss), MostNamed)}.";
         string advice = Setup.Options.Alternating
-            ? "The alternating iteration needs flows that the flow meters determine well; leave Alternating off to use the general solver."
+            ? "The alternating iteration needs flows that the flow meters determine well; "
+                + "leave Alternating off to use the general solver."
             : "Check those equations and the readings in them, or give the unmeasured variables a Start.";
+        string undefined = Phrase.List(rows.Select(Label).DefaultIfEmpty("the equations"), MostNamed);
         return new SolveException(solution.Termination, solution.Termination switch
         {
-            Termination.NotFinite => $"No starting point was found at which {Phrase.List(rows.Select(Label).DefaultIfEmpty("the equations"), MostNamed)} can be computed: "
-                + "the result or a slope is infinite or undefined. Check the readings there, or give the variables a Start or bounds.",
-            Termination.Infeasible => $"The equations cannot be closed within the bounds {Phrase.List(solution.Bounds.Select(Describe), MostNamed)}. {open} Check those bounds.",
-            Termination.IterationLimit => $"The solve did not converge within its limit of iterations (MaxIterations is {Setup.Options.MaxIterations}). {open} {advice}",
+            Termination.NotFinite => $"No starting point was found at which {undefined} can be computed: the result "
+                + "or a slope is infinite or undefined. Check the readings there, or give the variables a Start or "
+                + "bounds.",
+            Termination.Infeasible => "The equations cannot be closed within the bounds "
+                + $"{Phrase.List(solution.Bounds.Select(Describe), MostNamed)}. {open} Check those bounds.",
+            Termination.IterationLimit => "The solve did not converge within its limit of iterations "
+                + $"(MaxIterations is {Setup.Options.MaxIterations}). {open} {advice}",
             _ => $"The solve stalled, as it does when the equations have no solution nearby. {open} {advice}",
         });
     }
@@ -31,12 +39,19 @@ internal sealed class SolveFailure(Snapshot snapshot)
     /// <summary>The error for linear equations, fixed values and bounds that cannot all hold.</summary>
     public InputException Contradiction(SparseSolution solution)
     {
-        (int[] rows, int[] fixedColumns) = solution.OpenRows.Length > 0 ? (solution.OpenRows, solution.FixedColumns) : BehindBounds(solution);
+        (int[] rows, int[] fixedColumns) = solution.OpenRows.Length > 0
+            ? (solution.OpenRows, solution.FixedColumns)
+            : BehindBounds(solution);
         List<string> parts = [];
         Name("balance", [.. Balances(rows).Select(Label)]);
-        Name("fixed value", [.. fixedColumns.Where(j => j < snapshot.Count && !Setup.IsLeak[j]).Select(j => $"{Setup.Names[j]} = {Phrase.Number(snapshot.Readings[j], 10)}")]);
+        Name(
+            "fixed value",
+            [.. fixedColumns.Where(j => j < snapshot.Count && !Setup.IsLeak[j])
+                .Select(j => $"{Setup.Names[j]} = {Phrase.Number(snapshot.Readings[j], 10)}")]);
         Name("bound", [.. solution.Bounds.Select(Describe)]);
-        return new InputException($"These contradict each other: {string.Join("; ", parts)}. Correct or remove one of them, or give a fixed value a sigma.");
+        return new InputException(
+            $"These contradict each other: {string.Join("; ", parts)}. Correct or remove one of them, "
+            + "or give a fixed value a sigma.");
 
         void Name(string kind, string[] items)
         {
@@ -49,7 +64,12 @@ internal sealed class SolveFailure(Snapshot snapshot)
     private (int[] Rows, int[] FixedColumns) BehindBounds(SparseSolution solution)
     {
         SparseProblem problem = snapshot.Problem;
-        problem = problem with { Constraints = problem.Constraints.LinearPart(), Targets = [.. problem.Targets], Sigmas = [.. problem.Sigmas] };
+        problem = problem with
+        {
+            Constraints = problem.Constraints.LinearPart(),
+            Targets = [.. problem.Targets],
+            Sigmas = [.. problem.Sigmas],
+        };
         foreach (Bound bound in solution.Bounds)
             (problem.Targets[bound.Column], problem.Sigmas[bound.Column]) = (bound.Limit, 0);
         SparseSolution pinned = SparseLeastSquares.SolveLinear(problem, problem.Targets);
@@ -60,5 +80,6 @@ internal sealed class SolveFailure(Snapshot snapshot)
 
     private string Label(int row) => $"'{Setup.Balances.Labels[row]}'";
 
-    private string Describe(Bound bound) => $"{Setup.Names[bound.Column]} {(bound.Sign > 0 ? "≥" : "≤")} {Phrase.Number(bound.Limit, 10)}";
+    private string Describe(Bound bound) =>
+        $"{Setup.Names[bound.Column]} {(bound.Sign > 0 ? "≥" : "≤")} {Phrase.Number(bound.Limit, 10)}";
 }

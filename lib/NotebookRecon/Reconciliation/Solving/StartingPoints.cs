@@ -21,7 +21,9 @@ internal sealed class StartingPoints
     public StartingPoints(Snapshot snapshot)
     {
         (this.snapshot, problem) = (snapshot, snapshot.Problem);
-        linearPart = new(() => SparseLeastSquares.SolveLinear(problem with { Constraints = problem.Constraints.LinearPart() }, problem.Targets));
+        linearPart = new(() =>
+            SparseLeastSquares.SolveLinear(
+                problem with { Constraints = problem.Constraints.LinearPart() }, problem.Targets));
         known = [.. problem.Targets];
         for (int j = 0; j < snapshot.Count; j++)
             known[j] = snapshot.Setup.IsLeak[j] ? 0 : snapshot.Setup.Meters[j]?.Start ?? snapshot.Readings[j];
@@ -83,9 +85,16 @@ internal sealed class StartingPoints
                 {
                     double draw = Draw(j, seed), size = start[j] == 0 ? 1 : start[j];
                     if (snapshot.Readings[j] is double.NaN)
-                        point[j] = Inside(j, size * Math.Exp(0.03 * repair * draw) * (repair > 30 && Draw(j, -seed) < -0.5 ? -1 : 1), draw);
+                    {
+                        point[j] = Inside(
+                            j,
+                            size * Math.Exp(0.03 * repair * draw) * (repair > 30 && Draw(j, -seed) < -0.5 ? -1 : 1),
+                            draw);
+                    }
                     else if (snapshot.Sigmas[j] > 0)
+                    {
                         point[j] = start[j] + reach * draw * snapshot.Sigmas[j];
+                    }
                 }
             }
 
@@ -98,7 +107,8 @@ internal sealed class StartingPoints
     // Flows are one kind and each component's grades another; elsewhere a name's first letter is the best hint.
     private double[] KindMedians()
     {
-        int streams = snapshot.Setup.Model.Streams.Count, inFlowsheet = streams * (1 + (snapshot.Setup.Model.Flowsheet?.Components?.Length ?? 0));
+        int streams = snapshot.Setup.Model.Streams.Count;
+        int inFlowsheet = streams * (1 + (snapshot.Setup.Model.Flowsheet?.Components?.Length ?? 0));
         double[] guesses = NeighbourSizes();
         foreach (IGrouping<string, int> kind in Enumerable.Range(0, snapshot.Count).GroupBy(KindOf))
         {
@@ -112,7 +122,8 @@ internal sealed class StartingPoints
         string KindOf(int j) => j < inFlowsheet ? $"#{j / streams}" : KindOfName(snapshot.Setup.Names[j]);
     }
 
-    private static string KindOfName(string name) => name.LastIndexOf('.') is > 0 and var dot ? name[dot..] + name[..1] : name[..1];
+    private static string KindOfName(string name) =>
+        name.LastIndexOf('.') is > 0 and var dot ? name[dot..] + name[..1] : name[..1];
 
     // The geometric mean of the known values that share an equation with each variable, or else 1.
     private double[] NeighbourSizes()
@@ -139,10 +150,13 @@ internal sealed class StartingPoints
             return guess;
         if (double.IsFinite(upper - lower))
             return lower + (upper - lower) * (0.5 + 0.25 * draw);
-        return guess <= lower ? lower + (lower - guess) / 2 + 0.01 * Math.Abs(guess) : upper - (guess - upper) / 2 - 0.01 * Math.Abs(guess);
+        return guess <= lower
+            ? lower + (lower - guess) / 2 + 0.01 * Math.Abs(guess)
+            : upper - (guess - upper) / 2 - 0.01 * Math.Abs(guess);
     }
 
-    // Between −1 and 1, and decided by the variable's name rather than its place, so that the order of rows is no matter.
+    // Between −1 and 1, and decided by the variable's name rather than its place, so that the order of rows is no
+    // matter.
     private double Draw(int column, int seed)
     {
         ulong hash = (ulong)seed;

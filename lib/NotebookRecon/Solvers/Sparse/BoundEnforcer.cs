@@ -30,19 +30,27 @@ internal sealed class BoundEnforcer(SparseProblem problem, Projection projection
         {
             double[] multipliers = new double[candidates.Count];
             Termination termination = dual.Solve(
-                gram, [.. candidates.Select(bound => Shortfall(bound, origin))], 0, multipliers, [.. candidates.Select(Tolerance)]);
-            Bounds = [.. (termination == Termination.Infeasible ? dual.Conflict : dual.Active).Select(i => candidates[i])];
+                gram, [.. candidates.Select(bound => Shortfall(bound, origin))], 0, multipliers,
+                [.. candidates.Select(Tolerance)]);
+            Bounds =
+                [.. (termination == Termination.Infeasible ? dual.Conflict : dual.Active).Select(i => candidates[i])];
             if (termination != Termination.Converged)
                 return termination;
 
             double[] changes = projection.Respond(
-                [.. Bounds.Select(bound => bound.Column)], [.. dual.Active.Select(i => candidates[i].Sign * multipliers[i])], ArbitraryScale);
+                [.. Bounds.Select(bound => bound.Column)],
+                [.. dual.Active.Select(i => candidates[i].Sign * multipliers[i])],
+                ArbitraryScale);
             origin.CopyTo(point, 0);
             Vectors.AddScaled(point, 1, changes);
             if (AddBrokenBounds(point))
                 continue;
-            if (Enumerable.Range(0, point.Length).All(j => !projection.IsArbitrary(j) || Math.Abs(changes[j]) <= Tolerance(j, point[j]) * 1e3))
+            if (Enumerable.Range(0, point.Length)
+                .All(j => !projection.IsArbitrary(j) || Math.Abs(changes[j]) <= Tolerance(j, point[j]) * 1e3))
+            {
                 return Finish(point);
+            }
+
             Vectors.AddScaled(origin, 1, projection.ArbitraryPart(changes));
         }
 
@@ -68,7 +76,9 @@ internal sealed class BoundEnforcer(SparseProblem problem, Projection projection
         int old = candidates.Count;
         for (int column = 0; column < point.Length; column++)
         {
-            Bound bound = point[column] < problem.Lower[column] ? new(column, 1, problem.Lower[column]) : new(column, -1, problem.Upper[column]);
+            Bound bound = point[column] < problem.Lower[column]
+                ? new(column, 1, problem.Lower[column])
+                : new(column, -1, problem.Upper[column]);
             if (Shortfall(bound, point) > Tolerance(bound) && known.Add(bound))
                 candidates.Add(bound);
         }

@@ -18,7 +18,9 @@ internal sealed class FactorPattern
         int size = matrix.RowCount;
         Order = size < 3
             ? [.. Enumerable.Range(0, size)]
-            : AMD.Generate(new SparseMatrix(size, size, [.. matrix.Values], [.. matrix.Columns], [.. matrix.Starts]), ColumnOrdering.MinimumDegreeAtPlusA)[..size];
+            : AMD.Generate(
+                new SparseMatrix(size, size, [.. matrix.Values], [.. matrix.Columns], [.. matrix.Starts]),
+                ColumnOrdering.MinimumDegreeAtPlusA)[..size];
         Position = new int[size];
         for (int k = 0; k < size; k++)
             Position[Order[k]] = k;
@@ -76,8 +78,11 @@ internal sealed class FactorPattern
             FactorPattern[] known = recent;
             foreach (FactorPattern pattern in known)
             {
-                if (pattern.matrixStarts.AsSpan().SequenceEqual(matrix.Starts) && pattern.matrixColumns.AsSpan().SequenceEqual(matrix.Columns))
+                if (pattern.matrixStarts.AsSpan().SequenceEqual(matrix.Starts)
+                    && pattern.matrixColumns.AsSpan().SequenceEqual(matrix.Columns))
+                {
                     return pattern;
+                }
             }
 
             var fresh = new FactorPattern(matrix);

@@ -3,7 +3,8 @@ namespace NotebookRecon;
 /// <summary>The residuals c and the Jacobian J of a set of equations at one point.</summary>
 internal sealed record Linearisation(double[] Point, double[] Residuals, SparseRows Jacobian)
 {
-    public bool IsFinite => Array.TrueForAll(Residuals, double.IsFinite) && Array.TrueForAll(Jacobian.Values, double.IsFinite);
+    public bool IsFinite =>
+        Array.TrueForAll(Residuals, double.IsFinite) && Array.TrueForAll(Jacobian.Values, double.IsFinite);
 
     public bool IsFiniteAt(int row) => double.IsFinite(Residuals[row] + Jacobian.Dot(row, Point));
 
@@ -21,14 +22,19 @@ internal sealed record Linearisation(double[] Point, double[] Residuals, SparseR
         return side;
     }
 
-    /// <summary>For each equation, a share of the size of its terms, which stay nonzero at zero through their scales.</summary>
+    /// <summary>
+    /// For each equation, a share of the size of its terms, which stay nonzero at zero through their scales.
+    /// </summary>
     public double[] Tolerances(double share, double[] scales)
     {
         double[] tolerances = new double[Residuals.Length];
         for (int row = 0; row < tolerances.Length; row++)
         {
             for (int at = Jacobian.Starts[row]; at < Jacobian.Starts[row + 1]; at++)
-                tolerances[row] += share * Math.Abs(Jacobian.Values[at]) * (Math.Abs(Point[Jacobian.Columns[at]]) + 1e-3 * scales[Jacobian.Columns[at]]);
+            {
+                tolerances[row] += share * Math.Abs(Jacobian.Values[at])
+                    * (Math.Abs(Point[Jacobian.Columns[at]]) + 1e-3 * scales[Jacobian.Columns[at]]);
+            }
         }
 
         return tolerances;

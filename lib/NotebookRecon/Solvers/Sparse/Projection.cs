@@ -14,7 +14,9 @@ internal sealed class Projection
     public Projection(SparseRows matrix, double[] sigmas, FactorPattern.Cache patterns)
     {
         (Matrix, this.sigmas) = (matrix, sigmas);
-        measuredSigmas = !sigmas.Contains(double.PositiveInfinity) ? sigmas : Array.ConvertAll(sigmas, sigma => double.IsInfinity(sigma) ? 0 : sigma);
+        measuredSigmas = !sigmas.Contains(double.PositiveInfinity)
+            ? sigmas
+            : Array.ConvertAll(sigmas, sigma => double.IsInfinity(sigma) ? 0 : sigma);
         Scales = ColumnScales.Of(matrix, sigmas);
         free = new FreeVariables(matrix, sigmas, Scales);
         redundant = RedundantRows.Of(free, measuredSigmas, patterns);
@@ -71,16 +73,21 @@ internal sealed class Projection
     public double Variance(int column, double information)
     {
         double variance = sigmas[column] * sigmas[column];
-        (double prior, double explained) = double.IsFinite(variance) ? (variance, variance * (variance * information)) : SplitVariance(column);
+        (double prior, double explained) = double.IsFinite(variance)
+            ? (variance, variance * (variance * information))
+            : SplitVariance(column);
         if (!(prior - explained < 1e-11 * Math.Clamp(redundant.Factor.LargestInverse, 1e2, 1e9) * prior))
             return prior - explained;
 
         // The difference has lost its digits, so sum the squares of the estimate's weights on the readings instead.
         double[] covariances = Respond([column], [1], arbitraryScale: 0);
-        return Enumerable.Range(0, sigmas.Length).Where(j => measuredSigmas[j] > 0).Sum(j => Math.Pow(covariances[j] / sigmas[j], 2));
+        return Enumerable.Range(0, sigmas.Length).Where(j => measuredSigmas[j] > 0)
+            .Sum(j => Math.Pow(covariances[j] / sigmas[j], 2));
     }
 
-    /// <summary>Σ·f: how every estimate gives way to forces f on some variables, Σ being the estimates' covariance.</summary>
+    /// <summary>
+    /// Σ·f: how every estimate gives way to forces f on some variables, Σ being the estimates' covariance.
+    /// </summary>
     /// <param name="columns">The variables that are pushed.</param>
     /// <param name="forces">How hard each is pushed.</param>
     /// <param name="arbitraryScale">The sigma lent to each arbitrary variable, in units of its scale.</param>
@@ -127,7 +134,8 @@ internal sealed class Projection
             origin.Add(row, 1);
             redundant.Elimination.TraceBack(origin);
             free.Elimination.TraceBack(origin);
-            return ([.. origin.Indices.Where(i => origin[i] != 0).Order()], [.. redundant.Reduced.ColumnsOf(row).ToArray().Where(j => sigmas[j] == 0)]);
+            return ([.. origin.Indices.Where(i => origin[i] != 0).Order()],
+                [.. redundant.Reduced.ColumnsOf(row).ToArray().Where(j => sigmas[j] == 0)]);
         }
 
         return null;

@@ -19,7 +19,9 @@ internal sealed class RedundantRows
         ClosedRows = Array.FindAll(free.OtherRows, row => norms[row] == 0);
         rows = ClosedRows.Length == 0 ? free.OtherRows : Array.FindAll(free.OtherRows, row => norms[row] > 0);
         rowScales = Array.ConvertAll(rows, row => 1 / norms[row]);
-        Basis = rows.Length == Reduced.RowCount && !Reduced.Values.Contains(0) ? Reduced.WithValues([.. Reduced.Values]) : Kept(Reduced, rows);
+        Basis = rows.Length == Reduced.RowCount && !Reduced.Values.Contains(0)
+            ? Reduced.WithValues([.. Reduced.Values])
+            : Kept(Reduced, rows);
         for (int i = 0; i < rows.Length; i++)
         {
             foreach (ref double entry in Basis.ValuesOf(i))
@@ -58,7 +60,9 @@ internal sealed class RedundantRows
         var basis = new RedundantRows(free, sigmas, threshold: null, patterns);
         if (basis.Factor.Condition > WorstCondition)
             basis = new RedundantRows(free, sigmas, threshold: 0.02, patterns);
-        return basis.Factor.Condition > WorstCondition ? new RedundantRows(free, sigmas, threshold: 0.9, patterns) : basis;
+        return basis.Factor.Condition > WorstCondition
+            ? new RedundantRows(free, sigmas, threshold: 0.9, patterns)
+            : basis;
     }
 
     /// <summary>The basis's right-hand side, from one that has been through both eliminations.</summary>
@@ -90,7 +94,8 @@ internal sealed class RedundantRows
     private SparseRows Covariance(double[] sigmas)
     {
         var covariance = new SparseRows.Builder(2 * Basis.Values.Length);
-        (double[] sums, int[] visitor, int[] neighbours) = (new double[rows.Length], new int[rows.Length], new int[rows.Length]);
+        (double[] sums, int[] visitor, int[] neighbours) =
+            (new double[rows.Length], new int[rows.Length], new int[rows.Length]);
         for (int row = 0; row < rows.Length; row++)
         {
             int count = 0;

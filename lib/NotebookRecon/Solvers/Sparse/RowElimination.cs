@@ -102,7 +102,8 @@ internal sealed class RowElimination(SparseRows matrix, IReadOnlyList<int> rowsT
                 }
 
                 Entry old = entries[places[column] - 1];
-                entries[places[column] - 1] = new Entry(column, old.Value + term, Math.Max(old.LargestTerm, Math.Abs(term)));
+                entries[places[column] - 1] =
+                    new Entry(column, old.Value + term, Math.Max(old.LargestTerm, Math.Abs(term)));
             }
         }
 
@@ -123,7 +124,9 @@ internal sealed class RowElimination(SparseRows matrix, IReadOnlyList<int> rowsT
 
     private readonly record struct Entry(int Column, double Value, double LargestTerm);
 
-    /// <summary>Keeps fill low: a column with a single entry costs none, and otherwise the shortest row goes first.</summary>
+    /// <summary>
+    /// Keeps fill low: a column with a single entry costs none, and otherwise the shortest row goes first.
+    /// </summary>
     private sealed class PivotSearch
     {
         private readonly RowElimination owner;
@@ -210,8 +213,11 @@ internal sealed class RowElimination(SparseRows matrix, IReadOnlyList<int> rowsT
             foreach (Entry entry in owner.Load(row))
             {
                 int count = counts[entry.Column];
-                if (Size(entry) >= threshold * largest[row] && (count < fewest || (count == fewest && Size(entry) > Size(best))))
+                if (Size(entry) >= threshold * largest[row]
+                    && (count < fewest || (count == fewest && Size(entry) > Size(best))))
+                {
                     (best, fewest) = (entry, count);
+                }
             }
 
             return best;

@@ -22,7 +22,12 @@ internal sealed class SequentialProjection(SparseProblem problem)
     {
         Linearisation at = problem.Constraints.At(problem.Clamp([.. start]));
         if (!at.IsFinite)
-            return new SparseSolution(Termination.NotFinite, at) { OpenRows = [.. Enumerable.Range(0, at.Residuals.Length).Where(row => !at.IsFiniteAt(row))] };
+        {
+            return new SparseSolution(Termination.NotFinite, at)
+            {
+                OpenRows = [.. Enumerable.Range(0, at.Residuals.Length).Where(row => !at.IsFiniteAt(row))],
+            };
+        }
 
         for (int iteration = 1, relaxedSteps = 0, trustedSteps = 0; ; iteration++)
         {
@@ -39,11 +44,14 @@ internal sealed class SequentialProjection(SparseProblem problem)
 
             // Close to the optimum, rounding can hide the merit's last fall, so a tiny step is taken on trust.
             bool isTiny = share == 1 && Gap(goal, at.Point, projection.Scales) <= StepTolerance;
-            Linearisation? next = isTiny ? Evaluate(goal, projection.Scales) : Advance(at, goal, share, projection, bounds);
+            Linearisation? next = isTiny
+                ? Evaluate(goal, projection.Scales)
+                : Advance(at, goal, share, projection, bounds);
             if (next is not { IsFinite: true } || (isTiny && ++trustedSteps > MostTrustedSteps))
             {
                 open = at.OpenRows(Closure * 10, projection.Scales);
-                return Outcome(open.Length == 0 && distance <= 1e-3 ? Termination.Converged : share < 1 ? Termination.Infeasible : Termination.Stalled);
+                return Outcome(open.Length == 0 && distance <= 1e-3 ? Termination.Converged
+                    : share < 1 ? Termination.Infeasible : Termination.Stalled);
             }
 
             at = next;
@@ -91,18 +99,26 @@ internal sealed class SequentialProjection(SparseProblem problem)
         double infeasibility = Infeasibility(at), rise = problem.ChiSquare(goal) - problem.ChiSquare(at.Point);
         if (rise > 0 && infeasibility > 1e-13)
             penalty = Math.Max(penalty / 2, 2 * rise / (share * infeasibility));
-        double merit = Merit(at), promised = Math.Max(penalty * share * infeasibility - rise, 0), rounding = 1e-13 * merit;
+        double merit = Merit(at), promised = Math.Max(penalty * share * infeasibility - rise, 0);
+        double rounding = 1e-13 * merit;
 
         // Gauss-Newton ignores curvature, which large adjustments make count; mixing past steps makes up for it.
-        if (mixer.Mix(at.Point, goal) is { } mixed && share == 1 && Accept(mixed, merit - 0.1 * promised + (promised < rounding ? rounding : 0)) is { } accelerated)
+        if (mixer.Mix(at.Point, goal) is { } mixed && share == 1
+            && Accept(mixed, merit - 0.1 * promised + (promised < rounding ? rounding : 0)) is { } accelerated)
+        {
             return accelerated;
+        }
 
         double[] step = Move(goal, -1, at.Point);
         double length = 1;
-        for (int halving = 0; halving < MostHalvings && Array.Exists(step, change => change != 0); halving++, length /= halving < 20 ? 2 : 16)
+        for (int halving = 0; halving < MostHalvings
+            && Array.Exists(step, change => change != 0); halving++, length /= halving < 20 ? 2 : 16)
         {
-            if (Accept(halving == 0 ? goal : Move(at.Point, length, step), merit - 0.1 * length * promised + (halving == 0 ? rounding : 0), length) is { } next)
+            if (Accept(halving == 0 ? goal : Move(at.Point, length, step), merit - 0.1 * length * promised
+                + (halving == 0 ? rounding : 0), length) is { } next)
+            {
                 return next.Point.AsSpan().SequenceEqual(at.Point) ? null : next;
+            }
         }
 
         return null;
@@ -130,7 +146,11 @@ internal sealed class SequentialProjection(SparseProblem problem)
     {
         double largest = 0;
         for (int column = 0; column < first.Length; column++)
-            largest = Math.Max(largest, scales[column] > 0 ? Math.Abs(first[column] - second[column]) / scales[column] : 0);
+        {
+            largest =
+                Math.Max(largest, scales[column] > 0 ? Math.Abs(first[column] - second[column]) / scales[column] : 0);
+        }
+
         return largest;
     }
 
@@ -148,8 +168,11 @@ internal sealed class SequentialProjection(SparseProblem problem)
     {
         for (int column = 0; column < point.Length; column++)
         {
-            if (Math.Abs(point[column]) < 1e-12 * scales[column] && (problem.IsMeasured(column) || problem.Constraints.IsInLinearRow(column)))
+            if (Math.Abs(point[column]) < 1e-12 * scales[column]
+                && (problem.IsMeasured(column) || problem.Constraints.IsInLinearRow(column)))
+            {
                 point[column] = 0;
+            }
         }
 
         return problem.Constraints.At(problem.Clamp(point));

@@ -8,11 +8,13 @@ internal sealed class SoftBounds(SparseProblem problem, double[] softness)
 {
     private const int MostRounds = 200;
 
-    private readonly int[] columns = [.. Enumerable.Range(0, problem.Count).Where(j => softness[j] > 0 && problem.Sigmas[j] > 0)];
+    private readonly int[] columns =
+        [.. Enumerable.Range(0, problem.Count).Where(j => softness[j] > 0 && problem.Sigmas[j] > 0)];
 
     public SparseSolution Solve(double[] start, int mostIterations)
     {
-        SparseProblem hard = problem with { Softness = null }, open = hard with { Lower = [.. problem.Lower], Upper = [.. problem.Upper] };
+        SparseProblem hard = problem with { Softness = null };
+        SparseProblem open = hard with { Lower = [.. problem.Lower], Upper = [.. problem.Upper] };
         foreach (int column in columns)
             (open.Lower[column], open.Upper[column]) = (double.NegativeInfinity, double.PositiveInfinity);
 
@@ -23,7 +25,10 @@ internal sealed class SoftBounds(SparseProblem problem, double[] softness)
         double[] centre = solution.Point;
         for (int round = 0; round < MostRounds && solution.Converged; round++)
         {
-            solution = SparseLeastSquares.Solve(WithParabolas(open, centre), solution.Point, mostIterations) with { Projection = null };
+            solution = SparseLeastSquares.Solve(WithParabolas(open, centre), solution.Point, mostIterations) with
+            {
+                Projection = null,
+            };
             double[] step = SparseLeastSquares.Move(solution.Point, -1, centre);
             if (Array.TrueForAll(columns, j => Math.Abs(step[j]) <= 1e-5 * softness[j] + 1e-12 * Math.Abs(centre[j])))
                 return solution;
@@ -66,7 +71,9 @@ internal sealed class SoftBounds(SparseProblem problem, double[] softness)
         double Slope(double length) =>
             columns.Sum(j => step[j] * Prior(j, centre[j] + length * step[j]).Slope)
             + Enumerable.Range(0, step.Length).Where(problem.IsMeasured)
-                .Sum(j => step[j] * (centre[j] + length * step[j] - problem.Targets[j]) / (problem.Sigmas[j] * problem.Sigmas[j]));
+                .Sum(j =>
+                    step[j] * (centre[j] + length * step[j] - problem.Targets[j])
+                        / (problem.Sigmas[j] * problem.Sigmas[j]));
     }
 
     // p is proportional to the product of two logistic curves, one for each edge.

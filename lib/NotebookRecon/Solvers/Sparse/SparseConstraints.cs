@@ -2,14 +2,18 @@ using System.Buffers;
 
 namespace NotebookRecon;
 
-/// <summary>Equations c(x) = 0 with a sparse Jacobian. Linear rows are a matrix, and only the others are evaluated.</summary>
+/// <summary>
+/// Equations c(x) = 0 with a sparse Jacobian. Linear rows are a matrix, and only the others are evaluated.
+/// </summary>
 /// <param name="Pattern">The Jacobian's places, with the coefficients of the linear rows.</param>
 /// <param name="Offsets">The constant term of each linear row.</param>
 /// <param name="NonlinearRows">The rows that <paramref name="Evaluator"/> computes.</param>
 /// <param name="Evaluator">For each nonlinear row in turn, its residual and then its entries of the Jacobian.</param>
-internal sealed record SparseConstraints(SparseRows Pattern, double[] Offsets, int[] NonlinearRows, Evaluator? Evaluator)
+internal sealed record SparseConstraints(
+    SparseRows Pattern, double[] Offsets, int[] NonlinearRows, Evaluator? Evaluator)
 {
-    private readonly Lazy<HashSet<int>> linearColumns = new(() => [.. Pattern.Columns.Where((_, at) => Pattern.Values[at] != 0)]);
+    private readonly Lazy<HashSet<int>> linearColumns =
+        new(() => [.. Pattern.Columns.Where((_, at) => Pattern.Values[at] != 0)]);
 
     public FactorPattern.Cache Patterns { get; } = new();
 
@@ -19,7 +23,8 @@ internal sealed record SparseConstraints(SparseRows Pattern, double[] Offsets, i
     public bool IsInLinearRow(int column) => linearColumns.Value.Contains(column);
 
     /// <summary>These equations and further linear ones, over as many variables or more.</summary>
-    public SparseConstraints Extend(int columnCount, IEnumerable<(IEnumerable<(int Column, double Value)> Terms, double Offset)> rows)
+    public SparseConstraints Extend(
+        int columnCount, IEnumerable<(IEnumerable<(int Column, double Value)> Terms, double Offset)> rows)
     {
         var pattern = SparseRows.Builder.From(Pattern);
         List<double> offsets = [.. Offsets];

@@ -21,7 +21,8 @@ internal sealed class SparseLdl
     {
         (this.pattern, starts, below) = (pattern, pattern.Starts, pattern.Below);
         int size = matrix.RowCount;
-        (lower, inversePivots, work, isPending) = (new double[below.Length], new double[size], new double[size], new bool[size]);
+        (lower, inversePivots, work, isPending) =
+            (new double[below.Length], new double[size], new double[size], new bool[size]);
         int[] unused = starts[..^1];
         for (int k = 0; k < size; k++)
             FactorColumn(k, matrix, unused);
@@ -33,7 +34,9 @@ internal sealed class SparseLdl
     /// <summary>A rough estimate of the norm of H⁻¹; infinite when H is singular.</summary>
     public double Condition { get; }
 
-    /// <summary>The largest entry of H⁻¹, which is the size of the terms that cancel in <see cref="InverseForm"/>.</summary>
+    /// <summary>
+    /// The largest entry of H⁻¹, which is the size of the terms that cancel in <see cref="InverseForm"/>.
+    /// </summary>
     public double LargestInverse => largestInverse ??= (selectedInverse ??= InvertSelected()).Diagonal.Append(1).Max();
 
     /// <summary>The first row that depends on others, or that makes H indefinite; −1 when there is none.</summary>
@@ -100,7 +103,8 @@ internal sealed class SparseLdl
             withinColumn = withinColumn || PendingBelow(k) == pending.Count;
             if (withinColumn)
             {
-                form += entry * (entry * selectedInverse.Value.Diagonal[k] + 2 * ColumnDot(k, selectedInverse.Value.Below));
+                form += entry
+                    * (entry * selectedInverse.Value.Diagonal[k] + 2 * ColumnDot(k, selectedInverse.Value.Below));
                 continue;
             }
 
@@ -142,7 +146,8 @@ internal sealed class SparseLdl
     // Takahashi's recurrence Z = D⁻¹·L⁻¹ + (I − Lᵀ)·Z from the last column back, which never leaves L's pattern.
     private (double[] Diagonal, double[] Below) InvertSelected()
     {
-        (double[] diagonal, double[] inverse, double[] sums) = (new double[work.Length], new double[lower.Length], new double[work.Length]);
+        (double[] diagonal, double[] inverse, double[] sums) =
+            (new double[work.Length], new double[lower.Length], new double[work.Length]);
         for (int k = work.Length - 1; k >= 0; k--)
         {
             (int first, int end) = (starts[k], starts[k + 1]);

@@ -6,9 +6,12 @@ namespace NotebookRecon;
 /// <param name="Sigmas">0 fixes a variable at its target, and infinity frees it.</param>
 /// <param name="Lower">The lower bounds.</param>
 /// <param name="Upper">The upper bounds.</param>
-internal sealed record SparseProblem(SparseConstraints Constraints, double[] Targets, double[] Sigmas, double[] Lower, double[] Upper)
+internal sealed record SparseProblem(
+    SparseConstraints Constraints, double[] Targets, double[] Sigmas, double[] Lower, double[] Upper)
 {
-    /// <summary>For each variable, the width of its bounds' edges (see <see cref="SoftBounds"/>); null when all are hard.</summary>
+    /// <summary>
+    /// For each variable, the width of its bounds' edges (see <see cref="SoftBounds"/>); null when all are hard.
+    /// </summary>
     public double[]? Softness { get; init; }
 
     public int Count => Targets.Length;
@@ -30,7 +33,12 @@ internal sealed record SparseProblem(SparseConstraints Constraints, double[] Tar
     public double[] Clamp(double[] point)
     {
         for (int column = 0; column < point.Length; column++)
-            point[column] = Sigmas[column] == 0 ? Targets[column] : Math.Clamp(point[column], Lower[column], Upper[column]);
+        {
+            point[column] = Sigmas[column] == 0
+                ? Targets[column]
+                : Math.Clamp(point[column], Lower[column], Upper[column]);
+        }
+
         return point;
     }
 
@@ -53,7 +61,11 @@ internal sealed record SparseProblem(SparseConstraints Constraints, double[] Tar
         for (int column = 0; column < first.Length; column++)
         {
             if (IsMeasured(column))
-                largest = Math.Max(largest, (Math.Abs(first[column] - second[column]) - 1e-13 * Math.Abs(first[column])) / Sigmas[column]);
+            {
+                largest = Math.Max(
+                    largest,
+                    (Math.Abs(first[column] - second[column]) - 1e-13 * Math.Abs(first[column])) / Sigmas[column]);
+            }
         }
 
         return largest;

@@ -39,7 +39,8 @@ internal sealed class SparseRows(int[] starts, int[] columns, double[] values, i
         for (int column = 0; column < columnCount; column++)
             newStarts[column + 1] += newStarts[column];
 
-        (int[] next, int[] rows, double[] moved) = (newStarts[..^1], new int[columns.Length], new double[columns.Length]);
+        (int[] next, int[] rows, double[] moved) =
+            (newStarts[..^1], new int[columns.Length], new double[columns.Length]);
         for (int row = 0; row < RowCount; row++)
         {
             for (int at = starts[row]; at < starts[row + 1]; at++)
