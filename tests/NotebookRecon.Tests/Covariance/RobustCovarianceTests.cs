@@ -25,6 +25,25 @@ public sealed class RobustCovarianceTests(ITestOutputHelper output)
     }
 
     [Theory]
+    [InlineData(0, 0)]
+    [InlineData(0.01, 100)]
+    [InlineData(0.2, 10)]
+    [InlineData(0.2, 100)]
+    public void The_default_has_the_smallest_error_of_all_methods(double share, double size)
+    {
+        CovarianceMethod[] methods =
+        [
+            CovarianceMethod.Direct(), CovarianceMethod.Conventional(), CovarianceMethod.Huber(),
+            CovarianceMethod.Hampel(), CovarianceMethod.Robust(),
+        ];
+        Frame<int, string>[] histories = [.. Enumerable.Range(1, 50)
+            .Select(seed => TwelveStreamPlant.Simulate(seed, drift: 0.2, contamination: share, errorSize: size))];
+        double[] errors = [.. methods.Select(m => NoiseHistories.Score(50, seed => histories[seed - 1], m).Worst)];
+        output.WriteLine(string.Join("; ", methods.Zip(errors, (method, error) => $"{method}: {error:G3}")));
+        Assert.Equal(errors.Min(), errors[^1]);
+    }
+
+    [Theory]
     [InlineData("gaps in most rows")]
     [InlineData("off for a third")]
     [InlineData("frozen for a third")]
