@@ -14,7 +14,7 @@ public class SelectionTests(ITestOutputHelper output)
     public void Selection_is_nearly_as_good_as_being_told_the_faults(string errorsOf)
     {
         List<double> selected = [], told = [];
-        for (int seed = 0; seed < Seeds; seed++)
+        for (int seed = 0; seed < 10 * Seeds; seed++)
         {
             IReadOnlyDictionary<string, double> errors = errorsOf.Contains("six")
                 ? SixteenStreamPlant.PaperErrors
