@@ -29,6 +29,7 @@ public static class CovarianceEstimation
         (method, options) = (method ?? CovarianceMethod.Robust(), (options ?? new()).Validated());
         if (method is RegionalMethod && !model.IsLinear)
             throw Nonlinear(model.Compiled);
+        history = history.SpeltAs(model.Variables);
         using var pool = new ColumnPool(history.RowCount);
         var readings = new MeterHistory(model.Compiled, history, correlated ?? [], options, pool);
         return new CovarianceResult(method, readings, method.Estimate(readings, options));

@@ -24,6 +24,16 @@ public sealed class CovarianceResultTests
     }
 
     [Fact]
+    public void Headers_in_another_case_give_the_same_estimate()
+    {
+        Frame<int, string> history = TwelveStreamPlant.Simulate(1, rows: 200);
+        CovarianceResult lower =
+            history.IndexColumnsWith(history.ColumnKeys.Select(tag => tag.ToLowerInvariant())).Estimate();
+        Assert.Equal(history.Estimate().Entries, lower.Entries);
+        lower.AssertNote("f1 to F1");
+    }
+
+    [Fact]
     public void Reconciling_with_the_estimate_uses_the_whole_matrix()
     {
         Frame<int, string> history = TwelveStreamPlant.Simulate(1, drift: 0.2);

@@ -87,6 +87,22 @@ public class HistoryTests
                 result.Estimates.Numbers("S2.grade"));
     }
 
+    [Fact]
+    public void Headers_in_another_case_are_matched_with_a_note()
+    {
+        BalanceModel plant = BalanceModel.Parse("F1 = F2 \n T = 2 * F1");
+        Meter[] meters = [new("F1", double.NaN, 1), new("F2", double.NaN, 1)];
+
+        HistoryResult result = plant.Reconcile(Csv("t,f1,F2\n5,10,12\n6,Bad,12\n"), meters);
+
+        Assert.Equal([11, 12], result.Estimates.Numbers("F1"), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal(22, result[0]["T"].Value, 1e-9);
+        Assert.Contains(result.Notes, note => note.EndsWith("only in case: f1 to F1.", StringComparison.Ordinal));
+        Assert.Contains(result.Notes, note => note.Contains("'Bad' (1)", StringComparison.Ordinal));
+        Assert.Throws<InputException>(() =>
+            BalanceModel.Parse("Fa = FA").Reconcile(Csv("fa\n1\n"), [new("Fa", double.NaN, 1)]));
+    }
+
     private static Frame<int, string> Csv(string text)
     {
         using var folder = new ScratchFolder();

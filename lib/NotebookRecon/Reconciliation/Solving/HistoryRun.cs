@@ -16,6 +16,11 @@ internal sealed class HistoryRun
         BalanceModel model, Frame<int, string> history, IEnumerable<Meter> given, Method method,
         ReconcileOptions options)
     {
+        Meter[] meters = [.. given];
+        HashSet<string> tags = [.. meters.Select(meter => meter?.Tag ?? "")];
+        string[] names = [.. tags, .. model.Variables];
+        history = history.SpeltAs(names);
+        options = options with { Sigmas = options.Sigmas?.SpeltAs(names) };
         (this.history, rows) = (history, [.. history.RowKeys]);
         if (rows.Length == 0)
             throw new InputException("The history has no rows.");
@@ -26,9 +31,7 @@ internal sealed class HistoryRun
                 + $"for the history's {rows.Length}, or other row numbers.");
         }
 
-        Meter[] meters = [.. given];
-        HashSet<string> tags = [.. meters.Select(meter => meter?.Tag ?? "")], columns = [.. history.ColumnKeys];
-        HashSet<string> withSigmas = [.. options.Sigmas?.ColumnKeys ?? []];
+        HashSet<string> columns = [.. history.ColumnKeys], withSigmas = [.. options.Sigmas?.ColumnKeys ?? []];
         IEnumerable<string> unmetered =
             model.ForTags(columns.Union(tags)).Variables.Where(name => !tags.Contains(name));
         if (unmetered.Where(name => columns.Contains(name) && !withSigmas.Contains(name)).ToArray() is [_, ..] bare)
