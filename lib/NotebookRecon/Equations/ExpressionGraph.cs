@@ -95,6 +95,10 @@ internal sealed class ExpressionGraph
             Operation.Multiply when a == Zero || b == Zero => Zero,
             Operation.Multiply or Operation.Divide or Operation.Power when b == One => a,
             Operation.Multiply when a == One => b,
+
+            // The reciprocal of a power of two is exact, and a product is cheaper than a quotient.
+            Operation.Divide when second is { Operation: Operation.Constant, Value: >= 2 and var divisor }
+                && double.IsPow2(divisor) => Apply(Operation.Multiply, a, Constant(1 / divisor)),
             Operation.Negate when first.Operation == Operation.Negate => new Node(first.A),
             Operation.Power when second is { Operation: Operation.Constant, Value: 2 or 3 or 4 } =>
                 Apply(Operation.Multiply, a, Apply(Operation.Power, a, Constant(second.Value - 1))),

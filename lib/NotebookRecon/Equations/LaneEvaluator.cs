@@ -42,6 +42,23 @@ internal sealed class LaneEvaluator
         }
     }
 
+    /// <summary>Replaces points of the first input by the only output's values there, with no copy.</summary>
+    public void Map(Span<Vector<double>> points)
+    {
+        for (int i = 0; i < tape.Length; i++)
+        {
+            ref readonly Instruction step = ref tape[i];
+            if (step.Operation <= Operation.Input)
+                continue;
+            Span<Vector<double>> a = values[step.A] == inputs[0] ? points : values[step.A];
+            Span<Vector<double>> b = values[step.B] == inputs[0] ? points : values[step.B];
+            Apply(step.Operation, a, b, i == outputSteps[0] ? points : values[i].AsSpan(0, points.Length));
+        }
+
+        if (tape[outputSteps[0]].Operation <= Operation.Input && values[outputSteps[0]] != inputs[0])
+            values[outputSteps[0]].AsSpan(0, points.Length).CopyTo(points);
+    }
+
     private static Span<double> Numbers(Span<Vector<double>> vectors) =>
         MemoryMarshal.Cast<Vector<double>, double>(vectors);
 

@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace NotebookRecon.Tests;
 
 public class LaneEvaluatorTests
@@ -31,6 +34,28 @@ public class LaneEvaluatorTests
             graph.Compile([f, .. graph.Jacobian([f], 0, 2), graph["x"], graph.One]),
             [.. Enumerable.Range(0, 101).Select(i => (i * (random.NextDouble() - 0.5), random.NextDouble()))],
             tolerance: 0);
+    }
+
+    [Theory]
+    [InlineData("x")]
+    [InlineData("y")]
+    [InlineData("3")]
+    [InlineData("x * x - y * sqrt(abs(x)) / 4 + x")]
+    [InlineData("tan(x)")]
+    public void Mapping_in_place_agrees_with_a_run(string text)
+    {
+        var graph = new ExpressionGraph(["x", "y"]);
+        var lanes = new LaneEvaluator(graph.Compile([graph.Add(EquationParser.ParseExpression(text))]), 16);
+        double[] points = Awkward[..16];
+        points.CopyTo(lanes.Input(0));
+        lanes.Input(1).Fill(0.7);
+        lanes.Run(16);
+        double[] expected = [.. lanes.Output(0)];
+
+        lanes.Input(0).Clear();
+        lanes.Map(MemoryMarshal.Cast<double, Vector<double>>(points.AsSpan()));
+
+        Assert.Equal(expected, points);
     }
 
     private static void AssertAgree(Evaluator plain, (double X, double Y)[] points, double tolerance)

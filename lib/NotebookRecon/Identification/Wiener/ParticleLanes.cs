@@ -76,6 +76,12 @@ internal sealed class ParticleLanes
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Filter()
     {
+        if (poles <= 2 && taps <= 2)
+        {
+            FilterSecondOrder();
+            return;
+        }
+
         // The constructor's sizes keep every index in range; checking each would double the time of a swarm.
         (nint n, nint m, nint stride) = (poles, taps, groups);
         ref Vector<double> a = ref coefficients[0], z = ref signal[0];
@@ -135,14 +141,9 @@ internal sealed class ParticleLanes
     /// <summary>Makes the signal f(signal).</summary>
     public void PassThroughCurve()
     {
-        for (Span<double> rest = Numbers(Signal); !rest.IsEmpty;)
-        {
-            int count = Math.Min(BlockRows * Lanes, rest.Length);
-            rest[..count].CopyTo(curve.Input(0));
-            curve.Run(count);
-            curve.Output(0)[..count].CopyTo(rest);
-            rest = rest[count..];
-        }
+        Span<Vector<double>> values = Signal;
+        for (int at = 0; at < values.Length; at += BlockRows * groups)
+            curve.Map(values[at..Math.Min(at + BlockRows * groups, values.Length)]);
     }
 
     /// <summary>Σ w·(y − signal)², where a square counts for <paramref name="cap"/> if it is greater or NaN.</summary>
@@ -151,18 +152,19 @@ internal sealed class ParticleLanes
     {
         ReadOnlySpan<Vector<double>> values = Signal;
         (double[] weights, double[] y, Vector<double> most) = (problem.Weights, problem.Data.Output, new(cap));
-        for (int group = 0; group < groups; group++)
+        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(costs)[..groups];
+        sums.Clear();
+        for (int k = 0; k < weights.Length; k++)
         {
-            Vector<double> sum = default;
-            for (int k = 0, at = group; k < weights.Length; k++, at += groups)
+            if (weights[k] == 0)
+                continue;
+            ReadOnlySpan<Vector<double>> row = values.Slice(k * sums.Length, sums.Length);
+            Vector<double> reading = new(y[k]), weight = new(weights[k]);
+            for (int group = 0; group < sums.Length; group++)
             {
-                if (weights[k] == 0)
-                    continue;
-                Vector<double> error = values[at] - new Vector<double>(y[k]), square = error * error;
-                sum += Vector.ConditionalSelect(Vector.LessThan(square, most), square, most) * weights[k];
+                Vector<double> error = row[group] - reading, square = error * error;
+                sums[group] += Vector.ConditionalSelect(Vector.LessThan(square, most), square, most) * weight;
             }
-
-            sum.CopyTo(costs[(group * Vector<double>.Count)..]);
         }
     }
 
@@ -192,6 +194,29 @@ internal sealed class ParticleLanes
 
             Vector<double> left = new Vector<double>(problem.TotalSquares) - Explained(powers, products);
             Vector.Max(left, default).CopyTo(costs[(group * Vector<double>.Count)..]);
+        }
+    }
+
+    // The commonest models fit in registers. Missing coefficients are zero.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FilterSecondOrder()
+    {
+        Span<Vector<double>> values = Signal;
+        ReadOnlySpan<double> input = drive.AsSpan(taps - 1, length);
+        for (int group = 0; group < groups; group++)
+        {
+            Vector<double> Row(Vector<double>[] rows, int row, bool exists) =>
+                exists ? rows[row * groups + group] : default;
+            Vector<double> a1 = Row(coefficients, 0, poles > 0), a2 = Row(coefficients, 1, poles > 1);
+            Vector<double> b0 = Row(coefficients, poles, true), b1 = Row(coefficients, poles + 1, taps > 1);
+            Vector<double> z1 = Row(signal, poles - 1, poles > 0), z2 = Row(signal, poles - 2, poles > 1);
+            Vector<double> u1 = new(drive[0]);
+            for (int k = 0, at = group, stride = groups; k < input.Length; k++, at += stride)
+            {
+                Vector<double> u0 = new(input[k]);
+                (z1, z2, u1) = (b0 * u0 + b1 * u1 - a2 * z2 - a1 * z1, z1, u0);
+                values[at] = z1;
+            }
         }
     }
 
