@@ -51,9 +51,9 @@ public sealed class CovarianceLimitTests
     public void A_missing_column_is_projected_out_and_named()
     {
         Frame<int, string> history = TwelveStreamPlant.Simulate(1, drift: 0.2);
-        history.RenameColumn("F3", "f3");
+        history.RenameColumn("F3", "F_3");
         CovarianceResult noise = history.Estimate();
-        noise.AssertNote("no such column: F3", "'f3'");
+        noise.AssertNote("no such column: F3", "'F_3'");
         Assert.Equal(13, noise.Entries.Count);
         Assert.All(noise.Entries, entry => NoiseHistories.AssertNear(NoiseHistories.Truth(entry), entry));
     }
