@@ -30,6 +30,7 @@ internal sealed class ReconcileInputs(ParseResult parsed, ReadingFlags flags)
         }
     }
 
+    /// <summary>As <see cref="BalanceModel.Read"/>, but the notes are kept even if the model is refused.</summary>
     public BalanceModel Model(string path) => Read("model", path, (_, options) =>
     {
         if (Connection.TryRead(path, options) is not { } streams)
@@ -47,9 +48,7 @@ internal sealed class ReconcileInputs(ParseResult parsed, ReadingFlags flags)
         string text = Text(path, options);
         try
         {
-            return EquationParser.Parse(text).Count > 0
-                ? model.WithEquations(text)
-                : throw new InputException("It holds no equation.");
+            return model.WithEquations(text);
         }
         catch (InputException error)
         {
@@ -66,10 +65,7 @@ internal sealed class ReconcileInputs(ParseResult parsed, ReadingFlags flags)
         return sigmas;
 
         static IEnumerable<DateTime>? Stamps(Frame<int, string> frame) =>
-            frame.ColumnKeys.Zip(frame.ColumnTypes)
-                .FirstOrDefault(column => column.Second == typeof(DateTime)).First is { } name
-                ? frame.GetColumn<DateTime>(name).Values
-                : null;
+            frame.FirstDateColumn() is { } name ? frame.GetColumn<DateTime>(name).Values : null;
     }
 
     private string Text(string path, TableOptions options)

@@ -114,8 +114,7 @@ public static class ReconcilePlots
     // The history's first column of times, or else its row numbers.
     private static (object[] Places, string Label) PeriodAxis(HistoryResult history)
     {
-        string? column = history.Labels.ColumnKeys.Zip(history.Labels.ColumnTypes)
-            .FirstOrDefault(label => label.Second == typeof(DateTime)).First;
+        string? column = history.Labels.FirstDateColumn();
         object[] times = column is null ? [] : [.. history.Labels.GetColumn<object>(column).Values];
         return times.Length == history.Rows.Count
             ? (times, "Time")

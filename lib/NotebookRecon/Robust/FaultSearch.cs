@@ -3,10 +3,26 @@ namespace NotebookRecon;
 /// <summary>Minimises χ² plus a price for each accused fault, by moves that add, drop and swap.</summary>
 internal static class FaultSearch
 {
+    // A rival that fits within this much χ² is less than e² ≈ 7 times less likely, which is too close to call.
+    private const double TooClose = 4;
+
     // A move must gain this much, so that equivalent explanations do not take turns.
     private const double LeastGain = 1e-7;
     private const int MostSweeps = 50;
     private const double MostDeepWork = 1e7;
+
+    /// <summary>The faults that would fit about as well as one that has just left the set, the best first.</summary>
+    /// <param name="set">The other faults.</param>
+    /// <param name="evidence">What the set was built on.</param>
+    /// <param name="fault">The one that left.</param>
+    /// <param name="scatter">How many times the scores' variance exceeds what the evidence says.</param>
+    public static int[] Rivals(FaultSet set, FaultEvidence evidence, int fault, double scatter = 1)
+    {
+        double own = set.Gain(fault), least = Math.Max(own * (1 - 1e-7) - TooClose * scatter, own / 2);
+        return [.. Enumerable.Range(0, evidence.Scores.Length)
+            .Where(rival => rival != fault && set.Gain(rival) > least)
+            .OrderByDescending(rival => (float)set.Gain(rival))];
+    }
 
     /// <summary>Improves the set until no single addition, removal or exchange would.</summary>
     /// <param name="set">The faults so far.</param>

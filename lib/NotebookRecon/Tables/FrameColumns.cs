@@ -19,6 +19,10 @@ internal static class FrameColumns
         return numbers;
     }
 
+    /// <summary>The name of the first column of dates, which dates the rows; null if there is none.</summary>
+    public static string? FirstDateColumn(this Frame<int, string> frame) =>
+        frame.ColumnKeys.Zip(frame.ColumnTypes).FirstOrDefault(column => column.Second == typeof(DateTime)).First;
+
     /// <summary>Writes <see cref="Numbers"/> into a place for each row.</summary>
     public static void CopyNumbers(this Frame<int, string> frame, string column, ArraySegment<double> numbers)
     {

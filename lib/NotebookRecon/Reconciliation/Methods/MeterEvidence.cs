@@ -5,9 +5,6 @@ namespace NotebookRecon;
 /// </summary>
 internal sealed class MeterEvidence : FaultEvidence
 {
-    // A rival that fits within this much χ² is less than e² ≈ 7 times less likely, which is too close to call.
-    private const double TooClose = 4;
-
     private readonly Projection projection;
     private readonly int[] columns;
     private readonly double[] scores, information;
@@ -93,12 +90,7 @@ internal sealed class MeterEvidence : FaultEvidence
             }
 
             set.Remove(fault);
-            double own = set.Gain(fault), least = Math.Max(own * (1 - 1e-7) - TooClose, own / 2);
-            IEnumerable<int> rivals = Enumerable.Range(0, Variables.Length)
-                .Where(rival => rival != fault && set.Gain(rival) > least);
-            answers.Add(
-                (variable,
-                    [.. rivals.OrderByDescending(rival => (float)set.Gain(rival)).Select(rival => Variables[rival])]));
+            answers.Add((variable, Array.ConvertAll(FaultSearch.Rivals(set, this, fault), rival => Variables[rival])));
             set.Add(fault);
         }
 

@@ -9,8 +9,7 @@ internal sealed class Chronology
     {
         Places = [.. Enumerable.Range(0, history.Rows.Count)];
         Times = [.. Places.Select(place => (double)place)];
-        string? column = history.Labels.ColumnKeys.Zip(history.Labels.ColumnTypes)
-            .FirstOrDefault(label => label.Second == typeof(DateTime)).First;
+        string? column = history.Labels.FirstDateColumn();
         DateTime[] stamps = column is null ? [] : [.. history.Labels.GetColumn<DateTime>(column).Values];
         if (stamps.Length == Count && (Count == 1 || stamps.Min() < stamps.Max()))
         {

@@ -59,6 +59,8 @@ internal sealed class DiagnosisRun
         }
 
         string[] inputNotes = [.. history.Setup.Notes.Except(setup.Notes), .. history.InputNotes];
+
+        // The labels alone will not do: a frame with no columns has no rows.
         var reconciled =
             new HistoryResult(setup, history.FrameOf(value => value.Reading), periods, failures, inputNotes);
         return new DiagnosisResult(

@@ -218,13 +218,6 @@ internal sealed class EpisodeFinder
     {
         (Piece piece, double size, double gain, _) = chain[0];
         (int j, int end) = (piece.Variable, chain.Max(member => member.Piece.End));
-        double[] scores = [.. Residuals[j]];
-        if (chain.Count == 1)
-        {
-            for (int k = piece.First; k < end; k++)
-                scores[k] += size * history.Course(piece, k) * history.Information[j][k];
-        }
-
         var finding = new Finding(j, piece.First, end, FaultKind.Irregular)
         {
             Alternatives = chain.MaxBy(member => member.Gain)!.Alternatives,
@@ -234,6 +227,9 @@ internal sealed class EpisodeFinder
 
         double[] course =
             [.. Enumerable.Range(piece.First, end - piece.First).Select(k => size * history.Course(piece, k))];
+        double[] scores = [.. Residuals[j]];
+        for (int k = piece.First; k < end; k++)
+            scores[k] += course[k - piece.First] * history.Information[j][k];
         double reported = piece.Shape == Shape.Ramp ? course[^1] : course.Average();
         return finding with
         {

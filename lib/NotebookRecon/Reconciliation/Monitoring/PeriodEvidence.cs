@@ -26,7 +26,7 @@ internal sealed class PeriodEvidence
             int column = snapshot.FaultColumns[j];
             if (column < 0 || problem.IsFree(column) || !projection.IsChecked(column))
                 continue;
-            signs[j] = column == j && !snapshot.Setup.IsLeak[j] ? -1 : 1;
+            signs[j] = snapshot.ScoreSign(j);
             (Scores[j], Information[j]) = (signs[j] * checks.Scores[column], projection.Information(column));
         }
     }

@@ -12,8 +12,10 @@ internal sealed class PieceProposals
     public PieceProposals(HistoryEvidence history, PiecePrices prices, List<Fitted> members, int mostNew)
     {
         (this.history, this.prices, residuals) = (history, prices, history.Residuals(members));
-        var fresh = history.Checked.AsParallel().AsOrdered()
-            .SelectMany(j => Scan(j).Proposals(prices.Hurdle(j), MostPerVariable)).ToList();
+        int[] scanned = history.Checked;
+        var fresh = Workers
+            .Map(scanned.Length, i => Scan(scanned[i]).Proposals(prices.Hurdle(scanned[i]), MostPerVariable).ToArray())
+            .SelectMany(proposals => proposals);
         Offer(fresh.OrderByDescending(proposal => proposal.Gain).Take(mostNew).Select(proposal => proposal.Piece));
         members.ForEach(member => Release([member], () => OfferRivals(member.Piece)));
 

@@ -8,9 +8,6 @@ internal sealed class PieceSearch(HistoryEvidence history, PiecePrices prices)
 {
     private const int MostRounds = 12, MostNew = 60, MostSecondOpinions = 8, MostPaired = 40;
 
-    // As for one period: a rival within this much χ² is too close to call.
-    private const double TooClose = 4;
-
     /// <summary>Whether the last run ended because nothing was left to gain.</summary>
     public bool IsSettled { get; private set; }
 
@@ -129,11 +126,9 @@ internal sealed class PieceSearch(HistoryEvidence history, PiecePrices prices)
         Piece piece = evidence.Pieces[fault];
         set.Remove(fault);
         (double own, double size) = (set.Gain(fault), set.FreeSize(fault));
-        double least = Math.Max(own * (1 - 1e-7) - TooClose * prices.Factors[piece.Variable], own / 2);
-        int[] rivals = [.. Enumerable.Range(0, evidence.Pieces.Length)
-            .Where(rival => set.Gain(rival) > least && evidence.Pieces[rival].Overlaps(piece))
-            .OrderByDescending(rival => (float)set.Gain(rival))
-            .Select(rival => evidence.Pieces[rival].Variable).Except([piece.Variable])];
+        int[] rivals = [.. FaultSearch.Rivals(set, evidence, fault, prices.Factors[piece.Variable])
+            .Select(rival => evidence.Pieces[rival]).Where(piece.Overlaps)
+            .Select(rival => rival.Variable).Except([piece.Variable])];
         set.Add(fault);
         return new Fitted(piece, size, own, rivals);
     }

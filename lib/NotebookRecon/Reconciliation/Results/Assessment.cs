@@ -139,7 +139,7 @@ internal sealed class Assessment
         {
             // 1/W is the variance of the difference, with the reading's own part at the weight that it was given.
             double information = knownInformation ?? checks.Projection.Information(fault);
-            difference = (fault == j && !Snapshot.Setup.IsLeak[j] ? -1 : 1) * checks.Scores[fault] / information;
+            difference = Snapshot.ScoreSign(j) * checks.Scores[fault] / information;
             deviation = Math.Sqrt(Math.Max(1 / information - used * used, 0) + nominal * nominal);
         }
 

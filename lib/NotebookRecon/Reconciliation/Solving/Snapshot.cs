@@ -65,6 +65,9 @@ internal sealed class Snapshot
     public double FaultSize(int variable, double[] point) =>
         Setup.IsLeak[variable] ? point[variable] : Readings[variable] - point[variable];
 
+    /// <summary>The sign that turns the score of a variable's fault column into that of its fault's size.</summary>
+    public int ScoreSign(int variable) => FaultColumns[variable] == variable && !Setup.IsLeak[variable] ? -1 : 1;
+
     /// <summary>The problem with these variables' readings set aside, or their leaks opened.</summary>
     public SparseProblem Without(IEnumerable<int> variables)
     {
