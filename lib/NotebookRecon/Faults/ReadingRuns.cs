@@ -4,22 +4,26 @@ namespace NotebookRecon.Faults;
 internal static class ReadingRuns
 {
     /// <summary>Runs of readings with equal keys. One that no other reading follows lasts to the end.</summary>
-    public static List<(int First, int End, int Count)> Of(ReadOnlySpan<double> readings, Func<double, double> key)
+    public static IEnumerable<(int First, int End, int Count)> Of(
+        ArraySegment<double> readings, Func<double, double> key)
     {
-        List<(int First, int End, int Count)> runs = [];
-        for (int k = 0; k < readings.Length; k++)
+        (int first, int end, int count, double shared) = (0, 0, 0, 0);
+        for (int k = 0; k < readings.Count; k++)
         {
             if (double.IsNaN(readings[k]))
                 continue;
-            if (runs.Count > 0 && key(readings[k]) == key(readings[runs[^1].First]))
-                runs[^1] = (runs[^1].First, k + 1, runs[^1].Count + 1);
-            else
-                runs.Add((k, k + 1, 1));
+            double own = key(readings[k]);
+            if (count > 0 && own != shared)
+            {
+                yield return (first, end, count);
+                count = 0;
+            }
+
+            (first, end, count, shared) = (count == 0 ? k : first, k + 1, count + 1, own);
         }
 
-        if (runs.Count > 0)
-            runs[^1] = runs[^1] with { End = readings.Length };
-        return runs;
+        if (count > 0)
+            yield return (first, readings.Count, count);
     }
 
     /// <summary>
@@ -35,23 +39,13 @@ internal static class ReadingRuns
         // A shut line reads zero for hours, which says nothing of how often its meter repeats while it runs.
         RunLengths all = new(), running = new();
         List<(int First, int End, int Count)> suspects = [];
-        ReadOnlySpan<double> values = readings;
-        (int first, int end, int count) = (0, 0, 0);
-        for (int k = 0; k <= values.Length; k++)
+        foreach ((int First, int End, int Count) run in Of(readings, reading => reading))
         {
-            if (k < values.Length && double.IsNaN(values[k]))
-                continue;
-            if (count > 0 && (k == values.Length || values[k] != values[first]))
-            {
-                all.Add(count);
-                if (values[first] != 0)
-                    running.Add(count);
-                if (count >= Math.Max(shortest, 2))
-                    suspects.Add((first, k == values.Length ? k : end, count));
-                count = 0;
-            }
-
-            (first, end, count) = (count == 0 ? k : first, k + 1, count + 1);
+            all.Add(run.Count);
+            if (readings[run.First] != 0)
+                running.Add(run.Count);
+            if (run.Count >= Math.Max(shortest, 2))
+                suspects.Add(run);
         }
 
         all.Close();

@@ -16,8 +16,8 @@ internal sealed class Corrections
 
     public Corrections(EpisodeFinder finder)
     {
-        log = finder.Log.Source;
-        estimates = log.Setup.Constraints.IsLinear ? null : finder.Points.Values;
+        log = finder.Fit.Log.Source;
+        estimates = log.Setup.Constraints.IsLinear ? null : finder.Fit.Points.Values;
         faults = [.. Enumerable.Repeat<Stretch[]>([], log.Count)];
         foreach (Stretch fault in finder.Episodes.Concat(finder.Spikes).Where(fault => fault.Variable < log.Width)
             .OrderByDescending(fault => fault.Glr))

@@ -43,7 +43,7 @@ internal static class DiagnosisNotes
         }
 
         string[] alone = [.. log.Meters.Order()
-            .Where(j => Enumerable.Range(0, log.Count).All(k => finder.RawChecks.Seeing(j, k).IsEmpty))
+            .Where(j => Enumerable.Range(0, log.Count).All(k => finder.Screening.RawChecks.Seeing(j, k).IsEmpty))
             .Select(log.NameOf)];
         if (alone.Length > 0)
         {
@@ -51,7 +51,7 @@ internal static class DiagnosisNotes
                 + "so only a frozen or impossible reading would be seen there.";
         }
 
-        var wide = finder.Checks.Series.Select((series, s) => (series.Owner, Excess: finder.Noise.Excess(s)))
+        var wide = finder.Fit.Checks.Series.Select((series, s) => (series.Owner, Excess: finder.Fit.Noise.Excess(s)))
             .Where(each => each.Excess > NotableExcess).OrderByDescending(each => each.Excess).ToArray();
         if (wide.Length > 0)
         {
@@ -61,7 +61,7 @@ internal static class DiagnosisNotes
                 + "Check the sigmas and the model.";
         }
 
-        if (!finder.HasEveryChange)
+        if (!finder.Screening.HasEveryChange)
         {
             yield return "Some balances change too often for so long a history, and only their largest changes were "
                 + "followed. Diagnose a shorter span to see the brief faults there.";
@@ -96,7 +96,7 @@ internal static class DiagnosisNotes
 
     private static string During(bool[] periods, History history) =>
         ReadingRuns.Of(Array.ConvertAll(periods, isIn => isIn ? 1.0 : 0), flag => flag)
-            .FindAll(run => periods[run.First]) switch
+            .Where(run => periods[run.First]).ToList() switch
         {
             [var only] => $"from {history.Name(only.First)} to {history.Name(only.End - 1)}",
             var runs => $"{runs.Count} times, for {Phrase.Count(runs.Sum(run => run.Count), "period")} in all",

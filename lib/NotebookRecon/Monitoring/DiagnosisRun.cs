@@ -7,12 +7,14 @@ internal sealed class DiagnosisRun
 {
     private readonly Logbook log;
     private readonly EpisodeFinder finder;
+    private readonly HistoryFit fit;
     private readonly HistoryResult reconciled;
 
     private DiagnosisRun(Logbook log, int minPeriods)
     {
         this.log = log;
-        finder = EpisodeFinder.Run(log, minPeriods);
+        finder = new EpisodeFinder(log, minPeriods);
+        fit = finder.Fit;
         reconciled = new Corrections(finder).Reconcile();
     }
 
@@ -32,15 +34,29 @@ internal sealed class DiagnosisRun
         var open = new OpenBalances(finder).Find();
 
         // A balance that one meter keeps open is that meter's finding.
-        Finding[] findings = new Ranking(finder.RawChecks)
+        Finding[] findings = new Ranking(finder.Screening.RawChecks)
             .Rank(episodes, open.Where(each => !each.IsExplained).Select(each => (each.Imbalance, each.Balance)));
         return new DiagnosisResult(
             episodes, [.. open.Select(each => each.Imbalance).OrderByDescending(each => (float)each.RelativeSize)],
             findings, reconciled, log.Scope.IsRunning)
         {
-            IsChecked = finder.RawChecks.Series.Length > 0,
+            IsChecked = finder.Screening.RawChecks.Series.Length > 0,
             Remarks = [.. DiagnosisNotes.Of(log, finder, reconciled, options)],
         };
+    }
+
+    // A reconciliation lays all of a balance's normal imbalance on the meter that it is told to do without.
+    private double PartOfNormal(Stretch stretch)
+    {
+        Fitted[] normal = [.. fit.Members.Where(member => member.Segment.Variable >= log.Width
+            && log.ShareABalance(member.Segment.Variable, stretch.Variable))];
+        if (normal.Length == 0 || log.IsStock[stretch.Variable] || stretch.End - stretch.First == log.Count)
+            return 0;
+        BalanceChecks raw = finder.Screening.RawChecks;
+        double[] all = raw.ErrorsOf(stretch.Variable, stretch.First..stretch.End);
+        double[] own = fit.Without(normal, from: raw).ErrorsOf(stretch.Variable, stretch.First..stretch.End);
+        return stretch.Periods.Select(k => all[k - stretch.First] - own[k - stretch.First])
+            .Where(double.IsFinite).DefaultIfEmpty().Average();
     }
 
     private Episode ToEpisode(Stretch stretch)
@@ -52,16 +68,16 @@ internal sealed class DiagnosisRun
         Fault?[] faults = stretch.Signature is null ? [.. stretch.Periods.Select(FaultIn)] : [];
         if (faults.OfType<Fault>().Where(fault => double.IsFinite(fault.Bias + fault.Sigma)).ToArray() is [_, ..] own)
         {
-            double excess = finder.Checks.SeriesWith(j).Select(finder.Noise.Excess).DefaultIfEmpty(1).Min();
+            double excess = fit.Checks.SeriesWith(j).Select(fit.Noise.Excess).DefaultIfEmpty(1).Min();
             stretch = stretch with
             {
-                Size = own.Average(fault => fault.Bias),
+                Size = own.Average(fault => fault.Bias) - PartOfNormal(stretch),
                 Sigma = Math.Sqrt(excess * own.Sum(fault => fault.Sigma * fault.Sigma)) / own.Length,
             };
         }
 
         BalanceChecks others =
-            finder.Without(finder.Members.Where(member => member.Segment.Variable != j || !finder.IsFault(member)));
+            fit.Without(fit.Members.Where(member => member.Segment.Variable != j || !fit.IsFault(member)));
         return new Episode(name, log.IsMeter(j) ? stretch.Kind : FaultKind.Leak, log.Inputs.History, stretch)
         {
             Alternatives = new ValueList<string>(stretch.Alternatives.Select(log.NameOf)),

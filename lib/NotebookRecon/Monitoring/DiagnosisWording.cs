@@ -87,6 +87,8 @@ internal static class DiagnosisWording
         {
             FaultKind.Bias => $"{reads} {size} {side}",
             FaultKind.Drift => $"{(now ? "has drifted" : "drifted")} to {size} {side}",
+            FaultKind.Scale when stretch.Share is > 1 or (> -1 and < -0.9) =>
+                $"{reads} {Phrase.Number(1 + stretch.Share, 3)} times the true value",
             FaultKind.Scale => $"{reads} {Phrase.Number(100 * Math.Abs(stretch.Share), 3)} % {side}",
             FaultKind.SignFlip => $"{(now ? "has had" : "had")} the wrong sign",
             FaultKind.Frozen => $"{stays} frozen",

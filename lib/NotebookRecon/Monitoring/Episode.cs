@@ -15,7 +15,7 @@ public sealed record Episode
     /// <summary>How it went wrong.</summary>
     public FaultKind Kind { get; }
 
-    /// <summary>The history's row in which it most likely began.</summary>
+    /// <summary>The history's row in which it began, as well as that can be told.</summary>
     public int FirstRow => History.Rows[Stretch.First];
 
     /// <summary>The last row that it affects.</summary>

@@ -11,7 +11,7 @@ public enum FaultKind
     /// <summary>The meter's error grows steadily from zero.</summary>
     Drift,
 
-    /// <summary>The meter's error is a constant share of the true value, as with a wrong range or density.</summary>
+    /// <summary>The meter's error is a constant share of the true value, as with a wrong unit or density.</summary>
     Scale,
 
     /// <summary>The meter reads the negative of the true value.</summary>

@@ -6,7 +6,8 @@ internal sealed class OpenBalances(EpisodeFinder finder)
     // A balance is open in a period beyond this many stated sigmas, and throughout if in this share of its periods.
     private const double OpenBeyond = 3, OftenOpen = 1 / 3.0;
 
-    private readonly Logbook log = finder.Log.Source;
+    private readonly HistoryFit fit = finder.Fit;
+    private readonly Logbook log = finder.Fit.Log.Source;
 
     /// <summary>Each with its balance, and whether a fault that lasts throughout explains it.</summary>
     public (Imbalance Imbalance, int Balance, bool IsExplained)[] Find()
@@ -19,11 +20,11 @@ internal sealed class OpenBalances(EpisodeFinder finder)
             let change = log.Readings[episode.Variable][k] - log.Given[episode.Variable][k]
             where Math.Abs(change) > 0
             select new Error(episode.Variable, k, k + 1, change);
-        List<Fitted> faults = finder.Members.FindAll(finder.IsFault), habits = [.. finder.Members.Except(faults)];
-        BalanceChecks checks = finder.Without(faults.Where(fault => !IsStanding(fault))).Without(mended);
-        BalanceChecks unexplained = finder.Without(faults);
+        List<Fitted> faults = fit.Members.FindAll(fit.IsFault), habits = [.. fit.Members.Except(faults)];
+        BalanceChecks checks = fit.Without(faults.Where(fault => !IsStanding(fault))).Without(mended);
+        BalanceChecks unexplained = fit.Without(faults);
         bool mayBeExplained = faults.Exists(IsStanding) || mended.Any();
-        return [.. Workers.Map(checks.Series.Length, s => IfOpen(checks, s, finder.Members) is { } open
+        return [.. Workers.Map(checks.Series.Length, s => IfOpen(checks, s, fit.Members) is { } open
                 ? (open, checks.Series[s].Owner, mayBeExplained && IfOpen(unexplained, s, habits) is null)
                 : default((Imbalance, int, bool)?))
             .OfType<(Imbalance, int, bool)>()];
@@ -38,25 +39,28 @@ internal sealed class OpenBalances(EpisodeFinder finder)
     }
 
     private bool IsStanding(Fitted member) =>
-        member.Segment.Length == finder.Log.Count && member.Segment.Shape is Shape.Step or Shape.Proportional;
+        member.Segment.Length == fit.Log.Count && member.Segment.Shape is Shape.Step or Shape.Proportional;
 
     private Imbalance? IfOpen(BalanceChecks checks, int s, List<Fitted> members)
     {
         int[] balances = checks.Series[s].Balances;
         using var trace = new Trace(checks, s);
         bool isOften = trace.Z.Length >= BalanceNoise.FewestChecks && OpenShare(trace) >= OftenOpen;
-        if (!isOften && !members.Exists(member => IsStanding(member) && finder.Pays(member)
+
+        // A standing segment that was given, or cheap, need not be beyond chance.
+        if (!isOften && !members.Exists(member => IsStanding(member)
+            && member.Glr > finder.Screening.Thresholds.Standing
             && log.BalancesWith(member.Segment.Variable).Intersect(balances).Any()))
         {
             return null;
         }
 
-        double[] residuals = checks.ResidualsOf(s), throughputs = finder.Shapes.Levels[log.Width + balances[0]];
+        double[] residuals = checks.ResidualsOf(s), throughputs = fit.Shapes.Levels[log.Width + balances[0]];
         (double sum, double sizes, double variance, double throughput, int periods, int block) = (0, 0, 0, 0, 0, 0);
         foreach (int last in trace.Periods)
         {
             int check = checks.CheckAt(s, last), span = checks.Span(check);
-            while (finder.Log.Starts[block + 1] <= last)
+            while (fit.Log.Starts[block + 1] <= last)
                 block++;
             (sum, sizes) = (sum + residuals[last], sizes + Math.Abs(residuals[last]) / span);
             (throughput, periods) = (throughput + throughputs[block], periods + span);
@@ -64,7 +68,7 @@ internal sealed class OpenBalances(EpisodeFinder finder)
             residuals.AsSpan(Math.Max(0, last + 1 - span)..(last + 1)).Fill(residuals[last] / span);
         }
 
-        double sigma = Math.Sqrt(variance * finder.Noise.Of(balances[0]).OfSum(trace.Z.Length));
+        double sigma = Math.Sqrt(variance * fit.Noise.Of(balances[0]).OfSum(trace.Z.Length));
         if (!isOften && !(Math.Abs(sum) > OpenBeyond * sigma))
             return null;
         bool isLinear = !balances.Intersect(log.Setup.Constraints.NonlinearRows).Any();

@@ -30,10 +30,19 @@ public sealed class NormalTests
             (wander = Memory * wander + 2 * Math.Sqrt(1 - Memory * Memory) * noise.Sample()) + noise.Sample()
                 + (k > 7000 ? 50 : 0) + (k == 7500 ? 1e4 : 0))];
 
-        BalanceNoise learnt = BalanceNoise.Learn(z, BalanceNoise.Stated(0), isReference: false);
+        BalanceNoise learnt = NoiseFit.Robust(z, BalanceNoise.Stated(0)).Noise;
 
         Assert.InRange(learnt.OfSum(1) / (1 + 4), 0.8, 1.25);
         Assert.InRange(learnt.LongRun / (1 + 4 * (1 + Memory) / (1 - Memory)), 0.75, 1.33);
+    }
+
+    [Fact]
+    public void White_noise_of_any_length_is_learnt_as_white()
+    {
+        int wandering = Enumerable.Range(1, 400).Count(length => NoiseFit.Full(
+            noise.Samples().Take(length).ToArray(), null, BalanceNoise.Stated(0), priceOfWander: 0).Noise.Wander > 0);
+
+        Assert.InRange(wandering, 0, 20);
     }
 
     [Fact]
@@ -60,6 +69,34 @@ public sealed class NormalTests
 
         Assert.Empty(Diagnose(a: Summer).Episodes);
         Assert.InRange(Assert.Single(Diagnose(a: Summer, b: k => k >= 900 ? 2 : 0).Episodes).FirstRow, 890, 910);
+    }
+
+    // The surges stay in the pipe for 0.4 of a period, which the model does not say.
+    [Fact]
+    public void A_travel_time_is_normal_and_hides_no_fault()
+    {
+        static double Surge(int day) => day % 97 is >= 50 and < 56 ? 30 * (day % 97 - 49) : 0;
+        static double Swing(int day) => 8 * Math.Sin(2.1 * day) + Surge(day);
+        static double Arrived(int day) => 0.6 * Swing(day) + 0.4 * Swing(day - 1);
+
+        DiagnosisResult diagnosis = Diagnose(Swing, k => Arrived(k) + (k is >= 700 and < 800 ? 2 : 0), c: Arrived);
+
+        Episode episode = Assert.Single(diagnosis.Episodes);
+        Assert.Equal("B", episode.Name);
+        Assert.Equal(2, episode.Size, 4 * episode.Sigma);
+    }
+
+    [Fact]
+    public void A_frozen_meter_is_not_charged_with_its_balances_offset()
+    {
+        double[] truth = [.. Enumerable.Range(0, Days).Select(Flow)];
+        Frame<int, string> history = Read(a: _ => 8);
+        history.ReplaceColumn("A", history.Numbers("A").Select((y, k) => k is >= 500 and < 540 ? 111 : y).ToArray());
+
+        Episode episode = Assert.Single(Pipe.Reconcile(history, Meters).Diagnose().Episodes);
+
+        Assert.Equal(FaultKind.Frozen, episode.Kind);
+        Assert.Equal(111 - 8 - truth[500..540].Average(), episode.Size, 4 * episode.Sigma);
     }
 
     [Theory]
@@ -116,14 +153,19 @@ public sealed class NormalTests
         message,
         Assert.Throws<InputException>(() => Diagnose(options: new() { Reference = reference, When = when })).Message);
 
+    private static double Flow(int day) => 100 + 10 * Math.Sin(day / 9.0);
+
     private DiagnosisResult Diagnose(
-        Func<int, double>? a = null, Func<int, double>? b = null, DiagnosisOptions? options = null)
+        Func<int, double>? a = null, Func<int, double>? b = null, DiagnosisOptions? options = null,
+        Func<int, double>? c = null) => Pipe.Reconcile(Read(a, b, c), Meters).Diagnose(options);
+
+    // Each function gives what is added to one meter's readings.
+    private Frame<int, string> Read(Func<int, double>? a, Func<int, double>? b = null, Func<int, double>? c = null)
     {
         IEnumerable<int> days = Enumerable.Range(0, Days);
-        double[] Read(Func<int, double>? error) =>
-            [.. days.Select(k => 100 + 10 * Math.Sin(k / 9.0) + noise.Sample() + (error?.Invoke(k) ?? 0))];
-        Frame<int, string> history = new FrameBuilder<int>(days).Add("date", days.Select(k => Start.AddDays(k)))
-            .Add("A", Read(a)).Add("B", Read(b)).Add("C", Read(null)).Build();
-        return Pipe.Reconcile(history, Meters).Diagnose(options);
+        double[] With(Func<int, double>? error) =>
+            [.. days.Select(k => Flow(k) + noise.Sample() + (error?.Invoke(k) ?? 0))];
+        return new FrameBuilder<int>(days).Add("date", days.Select(k => Start.AddDays(k)))
+            .Add("A", With(a)).Add("B", With(b)).Add("C", With(c)).Build();
     }
 }

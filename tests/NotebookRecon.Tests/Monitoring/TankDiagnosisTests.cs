@@ -47,16 +47,25 @@ public sealed class TankDiagnosisTests(ITestOutputHelper output)
         Assert.InRange(diagnosis.Reconciled.Sigmas.Numbers("T.stock")[^1], 0.5, 2);
     }
 
-    private static DiagnosisResult Diagnose(int seed, double bias, double step, int readEvery)
+    [Fact]
+    public void An_open_balance_is_measured_against_the_flows_and_not_the_stock()
+    {
+        Imbalance open = Assert.Single(Diagnose(seed: 1, bias: 50, step: 0, readEvery: 1, onset: 0).Imbalances);
+
+        // The meters read 100 in and 50 out.
+        Assert.Equal(50 / 75.0, open.RelativeSize, 0.02);
+    }
+
+    private static DiagnosisResult Diagnose(int seed, double bias, double step, int readEvery, int onset = Onset)
     {
         var noise = new Normal(0, 1, new MersenneTwister(seed));
         IEnumerable<int> rows = Enumerable.Range(0, Periods);
         static double In(int k) => 50 + 5 * Math.Sin(k / 10.0);
         static double Out(int k) => 50 + 5 * Math.Cos(k / 17.0);
-        double stock = 1000;
+        double stock = 100_000;
         double[] stocks = [.. rows.Select(k => stock += In(k) - Out(k))];
         Frame<int, string> history = new FrameBuilder<int>(rows)
-            .Add("in", rows.Select(k => In(k) + 0.3 * noise.Sample() + (k >= Onset ? bias : 0)))
+            .Add("in", rows.Select(k => In(k) + 0.3 * noise.Sample() + (k >= onset ? bias : 0)))
             .Add("out", rows.Select(k => Out(k) + 0.3 * noise.Sample()))
             .Add("T.stock", rows.Select(k =>
                 k % readEvery == 0 ? stocks[k] + 5 * noise.Sample() + (k >= Onset ? step : 0) : double.NaN)).Build();

@@ -18,6 +18,7 @@ internal class Logbook
 
     private readonly double[] shares, leastSigmas;
     private readonly int[][] balances;
+    private readonly bool[] isLink;
     private readonly HashSet<int> tanks;
     private readonly Jumps?[] jumps;
 
@@ -42,6 +43,7 @@ internal class Logbook
         SparseRows byColumn = Setup.Constraints.Pattern.Transpose();
         ILookup<int, int> links =
             Setup.Balances.Links.ToLookup(link => Setup.Find(link.Source), link => Setup.Find(link.Name));
+        isLink = [.. Setup.Names.Select(name => Setup.Balances.Links.Any(link => link.Name == name))];
         balances = [.. Enumerable.Range(0, VariableCount).Select(int[] (v) => v >= Width
             ? [v - Width]
             : [.. links[v].Prepend(v).SelectMany(j => byColumn.ColumnsOf(j).ToArray()).Distinct()])];
@@ -65,8 +67,8 @@ internal class Logbook
     protected Logbook(Logbook source, int[] starts)
     {
         (Source, Starts, Count) = (source, starts, starts.Length - 1);
-        (Inputs, Width, Height, Meters, IsStock, Usual) =
-            (source.Inputs, source.Width, source.Height, source.Meters, source.IsStock, source.Usual);
+        (Inputs, Width, Height, Meters, IsStock, isLink, Usual) =
+            (source.Inputs, source.Width, source.Height, source.Meters, source.IsStock, source.isLink, source.Usual);
         (Nothing, shares, leastSigmas, balances, tanks, jumps) =
             (source.Nothing, source.shares, source.leastSigmas, source.balances, source.tanks, source.jumps);
         Scope = source.Scope.InBlocks(starts);
@@ -140,6 +142,9 @@ internal class Logbook
 
     public bool IsMeter(int variable) => variable < Width && !Setup.IsLeak[variable];
 
+    /// <summary>Whether a variable is a term of its balances' throughput, as a stock or a past value is not.</summary>
+    public bool IsFlow(int variable) => IsMeter(variable) && !IsStock[variable] && !isLink[variable];
+
     public bool IsNegligible(int meter, double reading) => Math.Abs(reading) <= Nothing[meter];
 
     public string NameOf(int variable) =>
@@ -147,6 +152,8 @@ internal class Logbook
 
     /// <summary>The balances that hold a variable, or a link to it.</summary>
     public int[] BalancesWith(int variable) => balances[variable];
+
+    public bool ShareABalance(int one, int other) => balances[one].AsSpan().ContainsAny(balances[other]);
 
     /// <summary>The first meter that is in just the same balances as a variable, or else the variable itself.</summary>
     public int Kin(int variable) => Meters.FirstOrDefault(

@@ -24,9 +24,16 @@ internal sealed class OperatingPoints
             IsOrdinary(j, reading) ? reading : log.Usual[j]))];
         if (!log.Setup.Constraints.IsLinear)
             Workers.For(isUnsolved.Length, block => isUnsolved[block] = !TrySolve(block));
+        Levels = Array.ConvertAll(Values, series => Array.ConvertAll(series, Math.Abs));
     }
 
     public double[][] Values { get; }
+
+    /// <summary>
+    /// What a share is taken of: the estimate or, if that is smaller, the reading without its noise. An estimate that a
+    /// fault has made small would be mostly misfit, and a share of it could follow any error.
+    /// </summary>
+    public double[][] Levels { get; }
 
     private int BlockLength => (horizon is null ? 1 : log.Count) * log.Width;
 
@@ -43,11 +50,11 @@ internal sealed class OperatingPoints
 
     /// <summary>
     /// Moves to least squares on the readings less their faults. Unlike an estimate with the meter set aside, that is
-    /// independent of the residuals, so a proportional segment cannot fit their noise. The balances close there;
-    /// elsewhere, shrinking every flow would explain any residual.
+    /// independent of the residuals, so a proportional segment cannot fit their noise. The balances close there, but
+    /// for their habits; elsewhere, shrinking every flow would explain any residual.
     /// </summary>
     /// <param name="linear">The balances.</param>
-    /// <param name="errors">The faults, period by period.</param>
+    /// <param name="errors">The faults and the habits, period by period.</param>
     /// <param name="mostSigmas">How far a reading may move, so that a fault not yet found does not get in.</param>
     public void Improve(LinearHistory linear, IEnumerable<Error> errors, double mostSigmas)
     {
@@ -68,6 +75,7 @@ internal sealed class OperatingPoints
                 double value = linear.Origin[place] + Math.Clamp(changes[place], -most, most) + shifts[place];
                 if (double.IsFinite(value))
                     Values[j][k] = log.Setup.IsLeak[j] ? 0 : Math.Clamp(value, log.Setup.Lower[j], log.Setup.Upper[j]);
+                Levels[j][k] = Math.Max(Math.Abs(Values[j][k]), Math.Abs(Values[j][k] - shifts[place]));
             }
         }
     }

@@ -50,6 +50,21 @@ internal sealed class PlainSizes
         int j = segment.Variable;
         if (j >= weights.Length || isStock)
             return double.PositiveInfinity;
+
+        // The median lies within an error that fills most of the history, so the other periods show its size instead.
+        if (2 * segment.Length > weights[j].Length && segment.Length < weights[j].Length && segment.Shape != Shape.Ramp
+            && (segment.First == 0 || segment.End == weights[j].Length))
+        {
+            (int first, int end) = segment.First == 0 ? (segment.End, weights[j].Length) : (0, segment.First);
+            return Math.Max(Inside(segment), Inside(segment with { First = first, End = end }));
+        }
+
+        return Inside(segment);
+    }
+
+    private double Inside(Segment segment)
+    {
+        int j = segment.Variable;
         double weight = shapes.Norm(segment, weights[j]);
         double score =
             Math.Max(Math.Abs(shapes.Dot(segment, fromZero[j])), Math.Abs(shapes.Dot(segment, fromMedian[j])));

@@ -18,7 +18,8 @@ internal sealed class PooledEvidence : FaultEvidence
         scores = Array.ConvertAll(Segments, segment => history.Pool(segment).Score);
         information = Array.ConvertAll(Segments, segment => history.Pool(segment).Information);
         penalties = [.. Segments.Select(penalty)];
-        ridges = Array.ConvertAll(Segments, segment => Math.Pow(history.PlainSize(segment), -2));
+        ridges = Array.ConvertAll(Segments, segment =>
+            Math.Pow(history.PlainSize(segment), -2) + Math.Pow(history.Shapes.Prior(segment), -2));
         kept = new double[Segments.Length][];
     }
 

@@ -12,7 +12,7 @@ internal enum Shape
     /// <summary>gₖ is a meter's true value, or the throughput of a leak's or an imbalance's balance.</summary>
     Proportional,
 
-    /// <summary>gₖ is one of a balance's seasons or mixes; see <see cref="Shapes.Habits"/>.</summary>
+    /// <summary>gₖ is one of a balance's <see cref="Habits"/>.</summary>
     Habit,
 }
 
@@ -25,6 +25,8 @@ internal enum Shape
 internal readonly record struct Segment(int Variable, int First, int End, Shape Shape, int Habit = 0)
 {
     public int Length => End - First;
+
+    public IEnumerable<int> Periods => Enumerable.Range(First, Length);
 
     public bool Overlaps(Segment other) => First < other.End && other.First < End;
 }

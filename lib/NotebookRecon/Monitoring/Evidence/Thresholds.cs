@@ -16,8 +16,9 @@ internal sealed class Thresholds
     /// <summary>In a signature's test no period counts for over 4σ, so that one spike cannot make its case.</summary>
     public const double MostPerPeriod = 16;
 
-    // The windows of n periods raise false alarms as often as about this many independent tests a period, over ∛n.
-    private const int TestsPerPeriod = 30;
+    // The windows of n periods raise false alarms as often as this many independent tests, for each n + Grain periods
+    // of the history. So every doubling of the length has the same share of them, once it is well beyond the grain.
+    private const double TestsPerWindow = 600, Grain = 19;
 
     private readonly double[] byLength;
     private readonly double significance, tests;
@@ -30,7 +31,8 @@ internal sealed class Thresholds
 
         // A fault shows in one balance or in two, so few balances tell few faults apart, however many meters they have.
         double directions = Math.Clamp(balances * (balances + 1) / 2, 1, log.Meters.Length + balances + 1);
-        tests = TestsPerPeriod * periods * directions;
+        double trusted = log.Scope.Reference is var (first, end) ? end - first : 0;
+        tests = TestsPerWindow * Math.Max(periods - trusted, periods / 4) * directions;
         byLength = new double[log.Count + 1];
         ChanceOfARun = significance / (10 * periods * Math.Max(log.Meters.Length, 1));
     }
@@ -50,5 +52,5 @@ internal sealed class Thresholds
     public double For(int length) => byLength[length] > 0 ? byLength[length] : byLength[length] =
         Math.Pow(Checks.Threshold(significance, TestsOf(length)), 2);
 
-    private int TestsOf(int length) => (int)Math.Min(tests / Math.Cbrt(Math.Max(length, 1)), int.MaxValue);
+    private int TestsOf(int length) => (int)Math.Min(tests / (Math.Max(length, 1) + Grain), int.MaxValue);
 }

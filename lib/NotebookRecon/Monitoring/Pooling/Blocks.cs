@@ -52,7 +52,8 @@ internal static class Blocks
         List<(double Square, int[] Cuts)> changes = [];
         for (bool[] isCut = new bool[z.Length]; sums.Length <= longest; sums.Lengthen())
         {
-            double variance = Math.Max(1, sums.Variance()), limit = Math.Sqrt(threshold * variance);
+            double variance = Math.Max(1, BalanceNoise.TrimmedVariance(sums.Differences(order: 2)));
+            double limit = Math.Sqrt(threshold * variance);
             List<(double Size, int First)> high = [];
             for (int i = 0, count = sums.Count; i < count; i++)
             {

@@ -6,11 +6,8 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
     // In χ²: a leak is rarer than a faulty meter, and a constant error is the simplest.
     private const double LeakSurcharge = 2, RampSurcharge = 4, ProportionSurcharge = 8;
 
-    // A mix that explains away one of its own meters has a size of 1 or more.
-    private const double LargestMix = 0.5;
-
-    // The second differences of the longest sums that are learnt span about this share of a history.
-    private const double CreditedShare = 0.2;
+    // In deviations of its prior. A habit beyond this is spelling out a gross error through the estimated flows.
+    private const double LargestHabit = 5;
 
     // Decides between two that are otherwise equal.
     private const double Tie = 0.5;
@@ -27,10 +24,14 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
     public double Of(in Segment segment)
     {
         (int length, int count) = (Log.Starts[segment.End] - Log.Starts[segment.First], Log.Source.Count);
+        bool wanders = history.Noise.IsInAWander[segment.Variable];
         double shape = segment.Shape switch
         {
             Shape.Ramp => RampSurcharge,
-            Shape.Proportional when segment.Variable < Log.Width => ProportionSurcharge,
+
+            // Under wander, which would hide the difference, a meter that is stated in per cent errs in per cent.
+            Shape.Proportional when segment.Variable < Log.Width
+                && !(wanders && Log.Setup.Meters[segment.Variable] is { RelativeSigma: > 0 }) => ProportionSurcharge,
             _ => 0,
         };
         double place = (segment.First == 0, segment.End == history.Count) switch
@@ -39,8 +40,7 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
             _ when IsRuledOut(segment) => double.PositiveInfinity,
 
             // A balance that wanders is not modelled exactly, and likely has its habits too.
-            (true, true) when segment.Variable >= Log.Width
-                && history.Noise.Wanders[segment.Variable - Log.Width] => Thresholds.Preferred,
+            (true, true) when segment.Variable >= Log.Width && wanders => Thresholds.Preferred,
             (true, true) => thresholds.Standing,
 
             // Each of a level's jumps shows in one period, and the second could have been anywhere. A drift that ends
@@ -51,11 +51,11 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
             (false, false) => thresholds.For(Math.Min(length, count - length)),
 
             // Beside an offset, either side of a change could be the faulty one. It is the later, unless that is much
-            // longer.
-            (var isEarly, _) => thresholds.For(Math.Min(length, count - length)) - Thresholds.OpenEnd
+            // longer. Slow wander most often imitates such a change, which then gets no discount for its open end.
+            (var isEarly, _) => thresholds.For(Math.Min(length, count - length)) - (wanders ? 0 : Thresholds.OpenEnd)
                 + Tie * ((isEarly ? 1 : 0) + 2.0 * length / count - 1),
         };
-        return history.Doubt * (place * Math.Max(1, length / LongestCredited(segment.Variable)) + shape);
+        return history.Doubt * (place + shape);
     }
 
     /// <summary>With what is known of the variable itself, if the segment took this size.</summary>
@@ -69,9 +69,9 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
     public bool IsPossible(Segment segment, double size)
     {
         int j = segment.Variable;
-        if (history.Shapes.IsMix(segment))
-            return Math.Abs(size) < LargestMix;
-        if (!Log.IsMeter(j) || Log.Usual[j] == 0)
+        if (segment.Shape == Shape.Habit)
+            return Math.Abs(size) < LargestHabit * history.Shapes.Prior(segment);
+        if (!Log.IsMeter(j) || Log.Usual[j] == 0 || segment.Length == history.Count)
             return true;
         double excess = 0, usual = Math.Abs(Log.Usual[j]) + Math.Sqrt(Log.JumpsOf(j).StepVariance);
         for (int k = segment.First; k < segment.End; k++)
@@ -81,23 +81,6 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
         }
 
         return excess <= 0;
-    }
-
-    // What is normal tells nothing of slower changes, so a fault gets no credit for lasting longer than the reference,
-    // or, in a balance that wanders, than a share of the history.
-    private double LongestCredited(int variable) => variable >= Log.Width || Log.IsStock[variable] ? double.MaxValue
-        : Log.Source.Scope.Reference is var (first, end) ? end - first
-        : Wanders(variable) ? Log.Source.Count * CreditedShare : double.MaxValue;
-
-    private bool Wanders(int variable)
-    {
-        foreach (int balance in Log.BalancesWith(variable))
-        {
-            if (history.Noise.Wanders[balance])
-                return true;
-        }
-
-        return false;
     }
 
     // A level is dated by its jump, since only its changes are seen. An error that lasts throughout is the balance's
@@ -125,7 +108,7 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
 
         // A balance that wanders is not quite right, so its fine detail tells meters apart less than their jumps do.
         (first, end) = (Log.Starts[first], Log.Starts[end]);
-        double doubt = Wanders(j)
+        double doubt = history.Noise.IsInAWander[j]
             ? Math.Clamp(Log.JumpsOf(j).Against(first, atFirst, end, atLast), -Least, thresholds.Single)
             : Log.JumpsOf(j).Doubt(first, atFirst, end, atLast);
         return doubt + (isPositive ? Tie : 0);

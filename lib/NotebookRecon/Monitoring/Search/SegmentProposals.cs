@@ -4,7 +4,6 @@ namespace NotebookRecon.Diagnosis;
 internal sealed class SegmentProposals
 {
     private const int MostPerVariable = 12, MostRivals = 30, PolishedRivals = 3, MostPartners = 3;
-    private const double LeastOfAThird = 0.1;
 
     private readonly HistoryEvidence history;
     private readonly SegmentPenalties penalties;
@@ -24,13 +23,7 @@ internal sealed class SegmentProposals
             .SelectMany(proposals => proposals)
             .OrderByDescending(proposal => proposal.Merit).Take(mostNew).Select(proposal => proposal.Segment));
 
-        // An exact statistic may cost a solve, so only the standing terms that have a chance are offered.
-        Offer(standing.Where(segment => segment.Shape == Shape.Habit
-            ? Glr(segment) > penalties.Of(segment) / 2 && (!history.Shapes.IsMix(segment) || HoldsThroughout(segment))
-            : history.Noise.Wanders[segment.Variable - history.Log.Width] || Glr(segment) > penalties.Least / 4
-                || members.Exists(member => !penalties.IsBrief(member.Segment)
-                    && history.Log.BalancesWith(member.Segment.Variable)
-                        .Contains(segment.Variable - history.Log.Width))));
+        Offer(standing.Where(segment => HasAChance(segment, members)));
         members = members.FindAll(member => member.Segment.Variable < history.Log.Width);
         members.ForEach(member => Release([member], () => OfferRivals(member.Segment)));
 
@@ -57,6 +50,21 @@ internal sealed class SegmentProposals
         one.Alternatives.Append(one.Segment.Variable)
             .Intersect(other.Alternatives.Append(other.Segment.Variable)).Any();
 
+    // An exact statistic may cost a solve, so a standing term is offered only if it might be taken.
+    private bool HasAChance(Segment standing, List<Fitted> members)
+    {
+        int balance = standing.Variable - history.Log.Width;
+        if (standing.Shape == Shape.Habit)
+        {
+            return (history.Noise.HasMemory[balance] || !history.Shapes.HabitOf(standing).FollowsAFlow)
+                && Glr(standing) > penalties.Of(standing) / 2;
+        }
+
+        return history.Noise.Wanders[balance] || Glr(standing) > penalties.Least / 4
+            || members.Exists(member => !penalties.IsBrief(member.Segment)
+                && history.Log.ShareABalance(member.Segment.Variable, standing.Variable));
+    }
+
     private void Release(List<Fitted> members, Action work)
     {
         members.ForEach(member => history.Shift(residuals, member.Segment, member.Size));
@@ -66,13 +74,12 @@ internal sealed class SegmentProposals
 
     private void OfferRivals(Segment segment)
     {
-        IEnumerable<int> balances = history.Log.BalancesWith(segment.Variable);
         Segment[] all = [.. history.Checked.Select(j => segment with { Variable = j }).OrderByDescending(Glr)];
 
         // An exact statistic may cost a solve, so of the far rivals only the likely ones are offered.
         double likely = Glr(segment) / 4;
         Segment[] rivals = [.. all.Take(MostRivals).Where(rival =>
-            Glr(rival) > likely || history.Log.BalancesWith(rival.Variable).Intersect(balances).Any())];
+            Glr(rival) > likely || history.Log.ShareABalance(rival.Variable, segment.Variable))];
         int reach = WindowScan.Reach * segment.Length;
         Range near = Math.Max(0, segment.First - reach)..Math.Min(history.Count, segment.End + reach);
         if (penalties.IsBrief(segment))
@@ -92,15 +99,6 @@ internal sealed class SegmentProposals
         Offer([segment, .. rivals, .. rivals.Select(rival => rival with { Shape = Shape.Step })]);
         foreach (Segment rival in rivals.Take(PolishedRivals).Append(segment).Distinct())
             Offer(Scan(rival.Variable, near).Variants(rival));
-    }
-
-    // A faulty reading gets into the mix of its balance, which then follows the residual only while the fault lasts.
-    private bool HoldsThroughout(Segment mix)
-    {
-        double Score(int first, int end) =>
-            history.Shapes.Dot(mix with { First = first, End = end }, residuals[mix.Variable]);
-        return Enumerable.Range(0, 3).All(third =>
-            Score(third * mix.End / 3, (third + 1) * mix.End / 3) / Score(0, mix.End) > LeastOfAThird);
     }
 
     private WindowScan Scan(int variable, Range periods) =>

@@ -98,6 +98,7 @@ internal sealed class SegmentSearch(
             set.Add(fault);
         for (int round = 0; mayExchange && round < MostRounds; round++)
         {
+            history.Log.Setup.Options.Cancellation.ThrowIfCancellationRequested();
             FaultSearch.Improve(set, evidence);
             if (!ExchangePair(set, evidence))
                 break;
@@ -150,7 +151,10 @@ internal sealed class SegmentSearch(
     {
         Segment segment = evidence.Segments[fault];
         set.Remove(fault);
-        (double own, double size) = (set.Glr(fault), set.FreeSize(fault));
+        double own = set.Glr(fault);
+
+        // A habit's prior is believed, while a fault's only keeps the search from absurd sizes.
+        double size = segment.Shape == Shape.Habit && own > 0 ? own / set.ScoreLeft(fault) : set.FreeSize(fault);
         int[] rivals = [.. FaultSearch.Rivals(set, evidence, fault, history.Doubt)
             .Select(rival => evidence.Segments[rival]).Where(segment.Overlaps)
             .Select(rival => rival.Variable).Where(j => j != segment.Variable && j < history.Log.Width).Distinct()];

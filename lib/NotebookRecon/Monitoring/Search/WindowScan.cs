@@ -93,6 +93,18 @@ internal sealed class WindowScan
         return (plausible[0], plausible[^1]);
     }
 
+    /// <summary>The median of its first period, over the windows near a segment, each weighted by its odds.</summary>
+    public int MedianFirst(Segment segment)
+    {
+        int from = Math.Max(1, segment.First - segment.Length), step = Math.Max(1, segment.Length / 32);
+        int[] ends = [.. Enumerable.Range(-16, 49).Select(i => Math.Min(Count, segment.End + i * step)).Distinct()];
+        double merit = Merit(segment), sum = 0;
+        double[] cumulative = [.. Enumerable.Range(from, segment.End - from).Select(first => sum += ends
+            .Where(end => end > first)
+            .Sum(end => Math.Exp((Merit(segment with { First = first, End = end }) - merit) / doubt / 2)))];
+        return double.IsNormal(sum) ? from + Array.FindIndex(cumulative, part => part >= sum / 2) : segment.First;
+    }
+
     private Segment[] Variants(Segment segment, int from, int to)
     {
         Segment[] best = Array.ConvertAll(FaultShapes, shape => Polish(As(shape, segment), from, to));

@@ -29,7 +29,7 @@ internal sealed class MarkTest
         readings = checks.Log.Readings[meter];
         var around = ChecksOn(checks, [mark]).GroupBy(checks.SeriesOf).Where(own => own.Key >= 0)
             .ToDictionary(own => own.Key, own => Around([.. own], marked));
-        double misfit = 0, left = 0, further = 0;
+        double misfit = 0, left = 0, further = 0, offsets = 0;
         foreach (int k in mark.Periods)
         {
             double score = 0, weight = 0, squares = 0;
@@ -44,6 +44,7 @@ internal sealed class MarkTest
                 weight += effect * effect;
                 squares += z * z;
                 further += Math.Abs(raw) - Math.Abs(normal.Centre);
+                offsets += Math.Abs(normal.Centre);
                 count++;
             }
 
@@ -54,6 +55,8 @@ internal sealed class MarkTest
             left += squares - score * score / weight - (count - 1);
         }
 
+        ClosesTheBalances = Logbook.Negligible * offsets > Math.Max(errors.Count, offsets + further);
+
         // A sound reading's squared error is 1 on average, so these must reach twice that, and the threshold.
         IsWrong = errors.Sum(each =>
             Math.Min(each.Error * each.Error * each.Weight, Thresholds.MostPerPeriod) - 2) > threshold
@@ -62,6 +65,9 @@ internal sealed class MarkTest
 
     /// <summary>Whether the balances object to these readings, and to this meter in particular.</summary>
     public bool IsWrong { get; }
+
+    /// <summary>Whether they alone close balances that are wide open, so that the others are the odd ones.</summary>
+    public bool ClosesTheBalances { get; }
 
     /// <summary>How far χ² would fall if the meter read its usual value instead.</summary>
     public double UsualFitsBetterBy => errors.Sum(each =>

@@ -49,7 +49,7 @@ internal sealed class Marks(Logbook log, int minPeriods, Thresholds thresholds)
             int known = found.Count;
             foreach (Stretch mark in marks.OrderByDescending(mark => Test(mark).UsualFitsBetterBy))
             {
-                if (Test(mark) is var test && !confirm(test))
+                if (Test(mark) is var test && (test.ClosesTheBalances || !confirm(test)))
                     continue;
                 test.Explain();
                 log.SetAside(mark.Variable, mark.Periods);
@@ -159,7 +159,7 @@ internal sealed class Marks(Logbook log, int minPeriods, Thresholds thresholds)
             : [];
 
     private IEnumerable<Stretch> NextToNothing(int j, double[] readings) =>
-        log.Usual[j] == 0 ? [] : Runs(j, readings, FaultKind.Dead, minPeriods, -1, log.Nothing[j]);
+        log.IsNegligible(j, log.Usual[j]) ? [] : Runs(j, readings, FaultKind.Dead, minPeriods, -1, log.Nothing[j]);
 
     private IEnumerable<Stretch> Repeats(int j, double[] readings, double chance) =>
         ReadingRuns.Frozen(readings, minPeriods, chance).Where(run => !log.IsNegligible(j, readings[run.First]))

@@ -3,9 +3,18 @@ using NotebookRecon.Solvers;
 
 namespace NotebookRecon.Diagnosis;
 
+/// <summary>The source's balances less some faults, and by series its share of what these faults cost.</summary>
+internal sealed record Account(BalanceChecks Left, double[] Prices);
+
 /// <summary>The noise that the balances have when nothing is wrong, as far as it exceeds the stated sigmas.</summary>
 internal sealed class NormalNoise
 {
+    // In χ², about a fault and a half. Wander that only long sums show is more likely a drift or a step.
+    private const double PriceOfNewWander = 30;
+
+    // A χ² beyond the square of its inverse, in each period, would leave the search nothing but rounding to go by.
+    private const double Resolution = 1e-5;
+
     private readonly NodalChecks checks;
     private readonly Logbook log;
     private readonly BalanceNoise[] stated;
@@ -13,21 +22,13 @@ internal sealed class NormalNoise
     // By meter: how many times its stated variance it has, which is the least that any of its balances shows.
     private readonly double[] factors;
 
-    /// <param name="checks">The balances.</param>
-    /// <param name="left">
-    /// The source's balances less the faults found so far; null takes the sigmas on trust.
-    /// </param>
-    /// <param name="cautious">
-    /// The same less the gross faults alone. Slight ones may be part of a wander, if one is left without them.
-    /// </param>
-    public NormalNoise(NodalChecks checks, BalanceChecks? left = null, BalanceChecks? cautious = null)
+    private NormalNoise(NodalChecks checks, Account[] accounts, Func<Trace, BalanceNoise, int, NoiseFit> fit)
     {
         this.checks = checks;
         log = checks.Log;
         stated = Array.ConvertAll(checks.Members, own =>
             BalanceNoise.Stated(own.Zip(own.Skip(1), checks.Correlation).DefaultIfEmpty().Median()));
-        Learnt = left is null ? stated : Workers.Map(stated.Length, s =>
-            Learn(s, left) is var noise && (noise.Wander == 0 || cautious is null) ? noise : Learn(s, cautious!));
+        Learnt = Workers.Map(stated.Length, s => AboveRounding(s, Learn(s, accounts, fit)));
         factors = [.. Enumerable.Repeat(double.PositiveInfinity, log.Width)];
         for (int s = 0; s < stated.Length; s++)
         {
@@ -45,6 +46,8 @@ internal sealed class NormalNoise
             Wanders[series.Owner] = Learnt[s].Wander > 0;
             Array.ForEach(series.Balances, i => HasMemory[i] |= Learnt[s].Wander > 0 || Learnt[s].HoldUp > 0);
         }
+
+        IsInAWander = [.. Enumerable.Range(0, log.VariableCount).Select(v => log.BalancesWith(v).Any(i => Wanders[i]))];
     }
 
     public NodalChecks Checks => checks;
@@ -60,6 +63,19 @@ internal sealed class NormalNoise
 
     /// <summary>By balance.</summary>
     public bool[] Wanders { get; }
+
+    /// <summary>By variable: whether one of its balances wanders.</summary>
+    public bool[] IsInAWander { get; }
+
+    /// <summary>Before any fault is known: from the reference, or else in a way that faults cannot inflate.</summary>
+    public static NormalNoise AtFirstSight(NodalChecks checks, BalanceChecks source) =>
+        new(checks, [new(source, new double[checks.Series.Length])], (trace, stated, _) => trace.Trusted is { } trusted
+            ? NoiseFit.Full(trace.Z[trusted], null, stated, priceOfWander: 0)
+            : NoiseFit.Robust(trace.Z, stated));
+
+    /// <summary>From what the faults leave. Each series takes the account that explains it at the least cost.</summary>
+    public NormalNoise Relearn(NodalChecks fresh, Account[] accounts) => new(fresh, accounts, (trace, stated, owner) =>
+        NoiseFit.Full(trace.Z, trace.Trusted, stated, Wanders[owner] ? 0 : PriceOfNewWander));
 
     /// <summary>How many times more than stated the sum of all of a series' residuals varies.</summary>
     public double Excess(int series) => checks.Members[series].Sum(check => log.LengthOf(checks.Period(check))) is var n
@@ -121,12 +137,24 @@ internal sealed class NormalNoise
         return (rows.Build(sigmas.Count), side, [.. sigmas]);
     }
 
-    private BalanceNoise Learn(int series, BalanceChecks left)
+    private BalanceNoise Learn(int series, Account[] accounts, Func<Trace, BalanceNoise, int, NoiseFit> fit)
     {
-        if (left.SeriesOwnedBy(checks.Series[series].Owner) is not (>= 0 and var own))
+        int owner = checks.Series[series].Owner;
+        if (accounts[0].Left.SeriesOwnedBy(owner) is not (>= 0 and var own))
             return stated[series];
-        using var trace = new Trace(left, own);
-        return BalanceNoise.Learn(trace.Z[trace.Trusted ?? ..], stated[series], trace.Trusted is not null);
+        return accounts.DistinctBy(account => account.Prices[series]).Select(account =>
+        {
+            using var trace = new Trace(account.Left, own);
+            (BalanceNoise noise, double cost) = fit(trace, stated[series], owner);
+            return (Noise: noise, Cost: cost + account.Prices[series]);
+        }).MinBy(each => each.Cost).Noise;
+    }
+
+    private BalanceNoise AboveRounding(int series, BalanceNoise noise)
+    {
+        double least = checks.Members[series].Average(check =>
+            Math.Pow(Resolution * checks.Residual(check) / checks.Sigma(check), 2));
+        return least > Math.Max(noise.White, 1) ? noise with { White = least, Hint = 1 } : noise;
     }
 
     // Gives a series' excess noise its sigmas, and new columns where it needs them.
@@ -147,8 +175,11 @@ internal sealed class NormalNoise
         {
             double share = checks.ShareOf(checks.Series[s].Middle, meter, k);
             inMeters += (factors[meter] - 1) * share;
-            shared += checks.Seeing(meter, k).ToArray().Select(seen => checks.SeriesOf(seen.Check))
-                .Any(other => other >= 0 && other != s && Learnt[other].Wander > 0) ? share : 0;
+            if (checks.Seeing(meter, k).ToArray().Select(seen => checks.SeriesOf(seen.Check))
+                .Any(other => other >= 0 && other != s && Learnt[other].Wander > 0))
+            {
+                shared = Math.Max(shared, share);
+            }
         }
 
         double white = Math.Sqrt(Math.Max(0, noise.White - stated[s].White - inMeters) / span);

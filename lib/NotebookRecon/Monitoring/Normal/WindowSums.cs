@@ -32,13 +32,18 @@ internal sealed class WindowSums : IDisposable
     /// <summary>That of three sums in a row, from the i-th on, scaled to keep the variance of white noise.</summary>
     public double SecondDifference(int i) => (sums[i] - 2 * sums[i + Apart] + sums[i + 2 * Apart]) * scale;
 
-    /// <summary>The Hadamard variance, which is that of the bulk of the second differences.</summary>
-    public double Variance()
+    /// <summary>A sample of the first or the second differences, scaled likewise.</summary>
+    public double[] Differences(int order)
     {
-        double[] differences = new double[Math.Min(Count, Sample.Size)];
-        for (int i = 0; i < differences.Length; i++)
-            differences[i] = SecondDifference((int)((long)i * Count / differences.Length));
-        return BalanceNoise.TrimmedVariance(differences);
+        int all = Math.Max(0, count - order * Apart);
+        double[] differences = new double[Math.Min(all, Sample.Size)];
+        for (int k = 0; k < differences.Length; k++)
+        {
+            int i = (int)((long)k * all / differences.Length);
+            differences[k] = order == 1 ? (sums[i + Apart] - sums[i]) * scale * Math.Sqrt(3) : SecondDifference(i);
+        }
+
+        return differences;
     }
 
     /// <summary>Goes on to sums that are twice as long.</summary>
