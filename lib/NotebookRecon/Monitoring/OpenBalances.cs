@@ -47,13 +47,13 @@ internal sealed class OpenBalances(EpisodeFinder finder)
         using var trace = new Trace(checks, s);
         bool isOften = trace.Z.Length >= BalanceNoise.FewestChecks && OpenShare(trace) >= OftenOpen;
 
-        // A standing segment that was given, or cheap, need not be beyond chance.
-        if (!isOften && !members.Exists(member => IsStanding(member)
-            && member.Glr > finder.Screening.Thresholds.Standing
-            && log.BalancesWith(member.Segment.Variable).Intersect(balances).Any()))
-        {
+        // A standing segment that was given, or cheap, need not be beyond chance. And under wander several habits may
+        // share an offset between them, so that only the mean shows it.
+        double standing = finder.Screening.Thresholds.Standing;
+        bool isFitted = members.Exists(member => IsStanding(member) && member.Glr > standing
+            && log.BalancesWith(member.Segment.Variable).Intersect(balances).Any());
+        if (!isOften && !isFitted && !fit.Noise.Wanders[balances[0]])
             return null;
-        }
 
         double[] residuals = checks.ResidualsOf(s), throughputs = fit.Shapes.Levels[log.Width + balances[0]];
         (double sum, double sizes, double variance, double throughput, int periods, int block) = (0, 0, 0, 0, 0, 0);
@@ -69,7 +69,8 @@ internal sealed class OpenBalances(EpisodeFinder finder)
         }
 
         double sigma = Math.Sqrt(variance * fit.Noise.Of(balances[0]).OfSum(trace.Z.Length));
-        if (!isOften && !(Math.Abs(sum) > OpenBeyond * sigma))
+        double least = isFitted ? OpenBeyond : Math.Max(OpenBeyond, Math.Sqrt(standing));
+        if (!isOften && !(Math.Abs(sum) > least * sigma))
             return null;
         bool isLinear = !balances.Intersect(log.Setup.Constraints.NonlinearRows).Any();
         return new Imbalance(string.Join(" + ", balances.Select(i => log.NameOf(log.Width + i))), log.Inputs.History)

@@ -41,7 +41,9 @@ internal sealed class SegmentPenalties(HistoryEvidence history, Thresholds thres
 
             // A balance that wanders is not modelled exactly, and likely has its habits too.
             (true, true) when segment.Variable >= Log.Width && wanders => Thresholds.Preferred,
-            (true, true) => thresholds.Standing,
+
+            // A drift from the first period still has a start.
+            (true, true) => thresholds.Standing + (segment.Shape == Shape.Ramp ? Thresholds.OpenEnd : 0),
 
             // Each of a level's jumps shows in one period, and the second could have been anywhere. A drift that ends
             // in a jump must not pass on that jump's evidence.

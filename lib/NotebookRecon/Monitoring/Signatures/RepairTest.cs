@@ -6,8 +6,8 @@ namespace NotebookRecon.Diagnosis;
 /// </summary>
 internal sealed class RepairTest
 {
-    // Lateness moves a balance slowly, as wander does by chance. So it must explain this many faults' worth of χ², and
-    // more where the residuals that it leaves follow one another.
+    // Lateness moves a balance slowly, as wander does by chance. So it must beat a line by this many faults' worth of
+    // χ², and by more where the residuals that it leaves follow one another.
     private const double WanderMargin = 4;
 
     // A repair must remove this share of the excess misfit, and leave no more than that share beyond a fitted error.
@@ -63,7 +63,7 @@ internal sealed class RepairTest
         if (periods.GetOffsetAndLength(log.Count).Length < log.Count)
             return (first, end, gain);
 
-        if (repair.Lag > 0 && gain < WanderMargin * Persistence(repair, first, end) * limit)
+        if (repair.Lag > 0 && gain - ofLine < WanderMargin * Persistence(repair, first, end) * limit)
             return default;
 
         // A fitted factor must explain what a line leaves, and with no ends only two balances can single out its meter.
