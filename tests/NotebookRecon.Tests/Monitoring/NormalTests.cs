@@ -40,7 +40,7 @@ public sealed class NormalTests
     public void White_noise_of_any_length_is_learnt_as_white()
     {
         int wandering = Enumerable.Range(1, 400).Count(length => NoiseFit.Full(
-            noise.Samples().Take(length).ToArray(), null, BalanceNoise.Stated(0), priceOfWander: 0).Noise.Wander > 0);
+            noise.Samples().Take(length).ToArray(), null, BalanceNoise.Stated(0)).Noise.Wander > 0);
 
         Assert.InRange(wandering, 0, 20);
     }

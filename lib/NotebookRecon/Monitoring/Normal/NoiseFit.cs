@@ -29,15 +29,14 @@ internal sealed record NoiseFit(BalanceNoise Noise, double Cost)
     public static NoiseFit Robust(ReadOnlySpan<double> z, BalanceNoise stated) =>
         Best(Scales(z, order: 2, z.Length / FewestSums), z.Length, stated, PerParameter);
 
-    /// <summary>From sums of every length, of residuals that hold no fault.</summary>
+    /// <summary>From sums of every length, of residuals that hold no fault. Wander then needs no proof.</summary>
     /// <param name="z">The residuals over their stated sigmas.</param>
     /// <param name="trusted">The reference, from which the short sums are taken if there is one.</param>
     /// <param name="stated">What the sigmas promise.</param>
-    /// <param name="priceOfWander">The fall in deviance that wander must bring.</param>
-    public static NoiseFit Full(ReadOnlySpan<double> z, Range? trusted, BalanceNoise stated, double priceOfWander)
+    public static NoiseFit Full(ReadOnlySpan<double> z, Range? trusted, BalanceNoise stated)
     {
         List<Scale> near = trusted is { } own ? Scales(z[own], order: 1, z[own].Length / FewestSums) : [];
-        return Best([.. near, .. Scales(z, order: 1, z.Length / 2).Skip(near.Count)], z.Length, stated, priceOfWander);
+        return Best([.. near, .. Scales(z, order: 1, z.Length / 2).Skip(near.Count)], z.Length, stated, 0);
     }
 
     private static List<Scale> Scales(ReadOnlySpan<double> z, int order, int longest)

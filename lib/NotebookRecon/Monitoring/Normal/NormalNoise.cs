@@ -9,9 +9,6 @@ internal sealed record Account(BalanceChecks Left, double[] Prices);
 /// <summary>The noise that the balances have when nothing is wrong, as far as it exceeds the stated sigmas.</summary>
 internal sealed class NormalNoise
 {
-    // In χ², about a fault and a half. Wander that only long sums show is more likely a drift or a step.
-    private const double PriceOfNewWander = 30;
-
     // A χ² beyond the square of its inverse, in each period, would leave the search nothing but rounding to go by.
     private const double Resolution = 1e-5;
 
@@ -22,13 +19,16 @@ internal sealed class NormalNoise
     // By meter: how many times its stated variance it has, which is the least that any of its balances shows.
     private readonly double[] factors;
 
-    private NormalNoise(NodalChecks checks, Account[] accounts, Func<Trace, BalanceNoise, int, NoiseFit> fit)
+    /// <param name="checks">The balances.</param>
+    /// <param name="accounts">What is left of them, first with all the faults taken out.</param>
+    /// <param name="inFull">By balance: whether to learn from all its sums, into which a missed fault would get.</param>
+    public NormalNoise(NodalChecks checks, Account[] accounts, bool[] inFull)
     {
         this.checks = checks;
         log = checks.Log;
         stated = Array.ConvertAll(checks.Members, own =>
             BalanceNoise.Stated(own.Zip(own.Skip(1), checks.Correlation).DefaultIfEmpty().Median()));
-        Learnt = Workers.Map(stated.Length, s => AboveRounding(s, Learn(s, accounts, fit)));
+        Learnt = Workers.Map(stated.Length, s => AboveRounding(s, Learn(s, accounts, inFull)));
         factors = [.. Enumerable.Repeat(double.PositiveInfinity, log.Width)];
         for (int s = 0; s < stated.Length; s++)
         {
@@ -66,16 +66,6 @@ internal sealed class NormalNoise
 
     /// <summary>By variable: whether one of its balances wanders.</summary>
     public bool[] IsInAWander { get; }
-
-    /// <summary>Before any fault is known: from the reference, or else in a way that faults cannot inflate.</summary>
-    public static NormalNoise AtFirstSight(NodalChecks checks, BalanceChecks source) =>
-        new(checks, [new(source, new double[checks.Series.Length])], (trace, stated, _) => trace.Trusted is { } trusted
-            ? NoiseFit.Full(trace.Z[trusted], null, stated, priceOfWander: 0)
-            : NoiseFit.Robust(trace.Z, stated));
-
-    /// <summary>From what the faults leave. Each series takes the account that explains it at the least cost.</summary>
-    public NormalNoise Relearn(NodalChecks fresh, Account[] accounts) => new(fresh, accounts, (trace, stated, owner) =>
-        NoiseFit.Full(trace.Z, trace.Trusted, stated, Wanders[owner] ? 0 : PriceOfNewWander));
 
     /// <summary>How many times more than stated the sum of all of a series' residuals varies.</summary>
     public double Excess(int series) => checks.Members[series].Sum(check => log.LengthOf(checks.Period(check))) is var n
@@ -137,17 +127,22 @@ internal sealed class NormalNoise
         return (rows.Build(sigmas.Count), side, [.. sigmas]);
     }
 
-    private BalanceNoise Learn(int series, Account[] accounts, Func<Trace, BalanceNoise, int, NoiseFit> fit)
+    private BalanceNoise Learn(int series, Account[] accounts, bool[] inFull)
     {
         int owner = checks.Series[series].Owner;
         if (accounts[0].Left.SeriesOwnedBy(owner) is not (>= 0 and var own))
             return stated[series];
-        return accounts.DistinctBy(account => account.Prices[series]).Select(account =>
+        NoiseFit Fit(Account account)
         {
             using var trace = new Trace(account.Left, own);
-            (BalanceNoise noise, double cost) = fit(trace, stated[series], owner);
-            return (Noise: noise, Cost: cost + account.Prices[series]);
-        }).MinBy(each => each.Cost).Noise;
+            NoiseFit fit = inFull[owner] ? NoiseFit.Full(trace.Z, trace.Trusted, stated[series])
+                : trace.Trusted is { } trusted ? NoiseFit.Full(trace.Z[trusted], null, stated[series])
+                : NoiseFit.Robust(trace.Z, stated[series]);
+            return fit with { Cost = fit.Cost + account.Prices[series] };
+        }
+
+        return accounts.Take(inFull[owner] ? accounts.Length : 1).DistinctBy(account => account.Prices[series])
+            .Select(Fit).MinBy(fit => fit.Cost)!.Noise;
     }
 
     private BalanceNoise AboveRounding(int series, BalanceNoise noise)

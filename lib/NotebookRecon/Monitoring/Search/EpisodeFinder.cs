@@ -54,7 +54,7 @@ internal sealed class EpisodeFinder
         bool isSame = Fit.Members.Select(member => member.Segment).ToHashSet().SetEquals(before);
         if ((round > 0 && SetAsideIrregular()) || SetAsideSpikes())
             return false;
-        return Fit.Members.Count == 0 || (search.IsSettled && isSame)
+        return Fit.Members.Count == 0 || (search.IsSettled && isSame && Fit.IsNoiseFinal)
             || (round >= RoundsToAgree && (search.IsSettled || round >= 2 * RoundsToAgree));
     }
 

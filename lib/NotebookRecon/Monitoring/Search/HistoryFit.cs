@@ -11,12 +11,18 @@ internal sealed class HistoryFit
     // A fault with this many times its penalty is beyond doubt.
     private const double Sure = 4;
 
+    // Long sums are left out of the noise for so many rounds: one for the habits, and one for the faults beneath them.
+    private const int FirstLooks = 2;
+
     private readonly Screening screening;
     private LinearHistory linear;
+    private bool[] hasWandered;
+    private int rounds;
 
     public HistoryFit(Screening screening)
     {
         this.screening = screening;
+        hasWandered = new bool[Log.Height];
         linear = Points.Linearise();
         Shapes = new Shapes(linear, Points);
         Weigh();
@@ -41,18 +47,22 @@ internal sealed class HistoryFit
 
     public SegmentPenalties Penalties { get; private set; }
 
+    /// <summary>Whether the noise has been learnt from all that it will be.</summary>
+    public bool IsNoiseFinal => rounds > FirstLooks || !hasWandered.Contains(true);
+
     /// <summary>Learns the levels and the noise afresh, from what the members leave.</summary>
     [MemberNotNull(nameof(Checks), nameof(Noise), nameof(Evidence), nameof(Penalties))]
     public void Weigh()
     {
         Fitted[] lasting = [.. Members.Where(IsLasting)], gross = Array.FindAll(lasting, IsGross);
-        bool mayHideFaults = Noise is null && Log.Setup.Constraints.IsLinear;
+        bool mayHideFaults = rounds == 0 && Log.Setup.Constraints.IsLinear;
         Points.Improve(linear, Errors(Members), mostSigmas: mayHideFaults ? Gross : double.PositiveInfinity);
         linear = Points.Linearise();
         Checks = new NodalChecks(linear);
-        Noise = Noise is null
-            ? NormalNoise.AtFirstSight(Checks, Without([]))
-            : Noise.Relearn(Checks, Accounts(gross, [.. lasting.Except(gross).Where(IsDoubtful)]));
+        Noise = new NormalNoise(
+            Checks, Accounts(gross, [.. lasting.Except(gross).Where(IsDoubtful)]),
+            ++rounds > FirstLooks ? hasWandered : new bool[Log.Height]);
+        hasWandered = [.. hasWandered.Zip(Noise.Wanders, (before, now) => before || now)];
         Shapes = new Shapes(linear, Points);
         Evidence = new HistoryEvidence(linear, Noise, Shapes);
         Penalties = new SegmentPenalties(Evidence, screening.Thresholds, screening.MinPeriods);
