@@ -66,8 +66,8 @@ public sealed class RealPlantTests(ITestOutputHelper output)
     }
 
     // Two trusted years and the two after them; the release is wrong for a year from 1 April of the third. The lake's
-    // own balance moves by some 2 % of the release from year to year, so that 3 % is often missed. The bounds are
-    // the published figures.
+    // own balance moves by 2 to 3 % of the release in 2009 and in 2012, so that 3 % is often missed and those moves
+    // are reported. The bounds are the published figures.
     [CasesFact]
     public void Faults_in_Lake_Meads_release_are_dated_against_two_trusted_years()
     {
@@ -91,7 +91,7 @@ public sealed class RealPlantTests(ITestOutputHelper output)
         int untouched = starts.Sum(year => Lasting(year, 0).Length);
 
         output.WriteLine($"Of 14 each: 3 % {slight}, 5 % {middling}, 10 % {large}; untouched years {untouched}.");
-        Assert.True(slight >= 4 && middling >= 10 && large == 14 && untouched <= 2);
+        Assert.True(slight >= 6 && middling >= 12 && large == 14 && untouched <= 3);
     }
 
     private static Frame<int, string> ReadLake() => Table.ReadAll(

@@ -8,9 +8,6 @@ internal sealed class HistoryFit
     /// <summary>In sigmas: more than noise gives.</summary>
     public const double Gross = 3.5;
 
-    // A fault with this many times its penalty is beyond doubt.
-    private const double Sure = 4;
-
     // Long sums are left out of the noise for so many rounds: one for the habits, and one for the faults beneath them.
     private const int FirstLooks = 2;
 
@@ -120,7 +117,7 @@ internal sealed class HistoryFit
 
     // A change from the reference is what the user asks to hear of, unless it is slower than the reference could show.
     private bool IsDoubtful(Fitted fault) => !Log.IsStock[fault.Segment.Variable]
-        && fault.Segment.Length < Log.Count && fault.Glr < Sure * Penalties.Of(fault.Segment)
+        && fault.Segment.Length < Log.Count
         && (Log.Scope.Reference is not var (first, end) || fault.Segment.Length > end - first);
 
     // The residuals with the doubtful faults taken out, at the price of their penalties, and with these left in.
@@ -132,8 +129,9 @@ internal sealed class HistoryFit
         double[] prices = new double[Checks.Series.Length];
         foreach (Fitted fault in doubtful)
         {
-            int[] own = [.. Checks.SeriesWith(fault.Segment.Variable)];
-            Array.ForEach(own, s => prices[s] += Penalties.Of(fault.Segment) / own.Length);
+            // A meter's own wander shows in both of its balances, so each of them must bear the whole penalty.
+            foreach (int s in Checks.SeriesWith(fault.Segment.Variable))
+                prices[s] += Penalties.Of(fault.Segment);
         }
 
         Account believed = new(Without([.. Members, .. blanks]), prices);
