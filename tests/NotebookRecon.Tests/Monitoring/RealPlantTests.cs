@@ -91,7 +91,7 @@ public sealed class RealPlantTests(ITestOutputHelper output)
         int untouched = starts.Sum(year => Lasting(year, 0).Length);
 
         output.WriteLine($"Of 14 each: 3 % {slight}, 5 % {middling}, 10 % {large}; untouched years {untouched}.");
-        Assert.True(slight >= 6 && middling >= 12 && large == 14 && untouched <= 3);
+        Assert.True(slight >= 6 && middling >= 12 && large == 14 && untouched <= 2);
     }
 
     private static Frame<int, string> ReadLake() => Table.ReadAll(

@@ -56,9 +56,9 @@ internal sealed class HistoryFit
         Points.Improve(linear, Errors(Members), mostSigmas: mayHideFaults ? Gross : double.PositiveInfinity);
         linear = Points.Linearise();
         Checks = new NodalChecks(linear);
-        Noise = new NormalNoise(
-            Checks, Accounts(gross, [.. lasting.Except(gross).Where(IsDoubtful)]),
-            ++rounds > FirstLooks ? hasWandered : new bool[Log.Height]);
+        Noise = ++rounds > FirstLooks
+            ? new NormalNoise(Checks, Accounts(gross, [.. lasting.Except(gross).Where(IsDoubtful)]), hasWandered)
+            : new NormalNoise(Checks, Accounts([], []), inFull: new bool[Log.Height]);
         hasWandered = [.. hasWandered.Zip(Noise.Wanders, (before, now) => before || now)];
         Shapes = new Shapes(linear, Points);
         Evidence = new HistoryEvidence(linear, Noise, Shapes);
@@ -115,10 +115,12 @@ internal sealed class HistoryFit
         from k in member.Segment.Periods
         select new Error(member.Segment.Variable, k, k + 1, member.Size * Shapes.At(member.Segment, k));
 
-    // A change from the reference is what the user asks to hear of, unless it is slower than the reference could show.
-    private bool IsDoubtful(Fitted fault) => !Log.IsStock[fault.Segment.Variable]
-        && fault.Segment.Length < Log.Count
-        && (Log.Scope.Reference is not var (first, end) || fault.Segment.Length > end - first);
+    private bool IsDoubtful(Fitted fault) => !Log.IsStock[fault.Segment.Variable] && fault.Segment.Length < Log.Count;
+
+    // A change from the reference is what the user asks to hear of, so it pays half, unless it is slower than the
+    // reference could show.
+    private double PriceOf(Segment fault) =>
+        Penalties.Of(fault) * (Log.Scope.Reference is var (first, end) && fault.Length <= end - first ? 0.5 : 1);
 
     // The residuals with the doubtful faults taken out, at the price of their penalties, and with these left in.
     private Account[] Accounts(Fitted[] gross, Fitted[] doubtful)
@@ -129,9 +131,9 @@ internal sealed class HistoryFit
         double[] prices = new double[Checks.Series.Length];
         foreach (Fitted fault in doubtful)
         {
-            // A meter's own wander shows in both of its balances, so each of them must bear the whole penalty.
+            // A meter's own wander shows in both of its balances, so each of them must bear the whole price.
             foreach (int s in Checks.SeriesWith(fault.Segment.Variable))
-                prices[s] += Penalties.Of(fault.Segment);
+                prices[s] += PriceOf(fault.Segment);
         }
 
         Account believed = new(Without([.. Members, .. blanks]), prices);
