@@ -65,6 +65,17 @@ public sealed class RealPlantTests(ITestOutputHelper output)
         Assert.InRange(Assert.Single(diagnosis.Imbalances).Size, 800, 1200);
     }
 
+    [CasesFact]
+    public void The_step_is_found_within_a_reference_too()
+    {
+        Frame<int, string> lake = ReadLake();
+        Frame<int, string> years = lake.Rows[lake.RowKeys.TakeLast(4 * 365 + 1).ToArray()];
+
+        Assert.Contains(
+            DiagnoseLake(years, "2011-01-01..2012-12-31").Episodes,
+            episode => episode.Name == "Mead.stock" && episode.Since == new DateTime(2012, 1, 1));
+    }
+
     // Two trusted years and the two after them; the release is wrong for a year from 1 April of the third. The lake's
     // own balance moves by 2 to 3 % of the release in 2009 and in 2012, so that 3 % is often missed and those moves
     // are reported. The bounds are the published figures.

@@ -86,6 +86,10 @@ internal sealed class SegmentProposals
         {
             Offer(rivals.Where(rival => Glr(rival) > 2 * likely)
                 .Concat(Scan(segment.Variable, near).Variants(segment)));
+
+            // One period's unmetered flow looks just like a step in the level, which a scan can miss under wander.
+            Offer(history.Checked.Where(j => history.Log.IsStock[j] && history.Log.ShareABalance(j, segment.Variable))
+                .Select(j => new Segment(j, segment.First, history.Count, Shape.Step)));
             return;
         }
 
